@@ -1,0 +1,93 @@
+"""Solve one problem in this process."""
+
+import functools
+import importlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..problems.errors import InputError
+from ..problems.judge import Judgement, judge
+from ..problems.problem import Problem
+from ..problems.solution import Solution, Status
+from .options import name_in, options_of, parse_options, validate
+from .registry import Algorithm, Unsupported, find_algorithm
+
+
+class Result:
+    """An algorithm's answer, with the problem's verdict on it.
+
+    The check can cost more than the solve, so it runs when `status`, `objective`, `residual`, `measures` or
+    `message` is first read. Read one of them before changing x or the problem's arrays in place.
+    """
+
+    def __init__(self, problem: Problem, claim: Solution, tolerance: float) -> None:
+        self.x = claim.x
+        self.dual = claim.dual
+        self.iterations = claim.iterations
+        self.counts = claim.counts
+        self._problem, self._claim, self._tolerance = problem, claim, tolerance
+
+    @functools.cached_property
+    def _judgement(self) -> Judgement:
+        return judge(self._problem, self._claim, self._tolerance)
+
+    @property
+    def status(self) -> Status:
+        return self._judgement.status
+
+    @property
+    def objective(self) -> float | None:
+        return self._judgement.objective
+
+    @property
+    def residual(self) -> float | None:
+        return self._judgement.residual
+
+    @property
+    def measures(self) -> Mapping[str, float]:
+        return self._judgement.measures
+
+    @property
+    def message(self) -> str:
+        return self._judgement.message
+
+    def __repr__(self) -> str:
+        return f"Result(status='{self.status}', objective={self.objective}, iterations={self.iterations})"
+
+
+def as_claim(returned: object) -> Solution:
+    """Read whatever an algorithm returned as a claim."""
+    if isinstance(returned, Result):
+        return returned._claim
+    return returned if isinstance(returned, Solution) else Solution(returned)
+
+
+def bind(entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any]) -> Callable[[Problem], Any]:
+    """The algorithm as a function of the problem alone. Of `offered` it gets only what it names."""
+    for module in entry.requires:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            package = module.partition(".")[0]
+            raise Unsupported(f"{error}. Install it with: pip install {package}") from None
+    named = options_of(entry.function)
+    taken = {key: value for key, value in offered.items() if key in named}
+    return functools.partial(entry.function, **(taken | dict(options)))
+
+
+def solve(problem: Problem, algorithm: str = "auto", *, tolerance: float | None = None, **options: Any) -> Result:
+    """Solve `problem`. `tolerance` is that of the check, and of the algorithm if it takes one."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve needs a problem such as a Knapsack, not a {type(problem).__name__}")
+    if tolerance is None:
+        tolerance = problem.default_tolerance
+    elif not tolerance >= 0:
+        raise InputError(f"tolerance must be zero or more, not {tolerance}")
+    entry = find_algorithm(type(problem), name_in(algorithm))
+    validate(entry, options)
+    try:
+        run = bind(entry, parse_options(entry, algorithm) | options, {"tolerance": tolerance})
+        claim = as_claim(run(problem))
+    except Unsupported as reason:
+        claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
+    return Result(problem, claim, tolerance)

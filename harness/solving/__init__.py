@@ -1,0 +1,1 @@
+"""`bench solve`, one module for each kind of file."""

@@ -1,0 +1,16 @@
+"""The error for input that the user can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the mend; the command line shows it with no traceback."""
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the near matches or else the choices."""
+    choices = sorted(known)
+    near = get_close_matches(name.lower(), choices)
+    hint = f"Did you mean {' or '.join(near)}?" if near else f"Choose from: {', '.join(choices) or 'none'}."
+    return InputError(f"unknown {what} {name!r}. {hint}")

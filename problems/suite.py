@@ -1,0 +1,111 @@
+"""Suites: named, reproducible sets of problems."""
+
+import hashlib
+import importlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from .errors import unknown_name
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A problem that is built only when its turn comes, from a generator seeded for it alone.
+
+    `family` groups the gate's verdicts. Each of `parameters` becomes a result column; `n` is the size.
+    `data` lists the public files that `build` reads, as "set/name"; they are fetched before the run.
+    """
+
+    name: str
+    build: Callable[[np.random.Generator], Problem]
+    family: str = ""
+    parameters: Mapping[str, float | str] = field(default_factory=dict)
+    data: Sequence[str] = ()
+
+
+#: Lists a suite's instances at the scale "quick", "standard" or "paper", without building any.
+Lister = Callable[[str], Iterable[Instance]]
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    instances: Lister
+    problem_type: type[Problem]
+    algorithms: Sequence[str]
+    tolerance: float
+    time_limit: float
+    repeats: int
+    costs: Sequence[str]
+    from_file: Callable[[Path], Problem] | None
+    suffixes: Sequence[str]
+    listed: bool
+
+    @property
+    def summary(self) -> str:
+        return (self.instances.__doc__ or "").strip().partition("\n")[0]
+
+    def build(self, instance: Instance, seed: int) -> Problem:
+        """The same problem for one suite, name and seed, whatever else is run."""
+        digest = hashlib.sha256(f"{self.name}\0{instance.name}\0{seed}".encode()).digest()
+        return instance.build(np.random.default_rng(int.from_bytes(digest)))
+
+
+_suites: dict[str, Suite] = {}
+
+
+def suite(
+    name: str,
+    *,
+    problem_type: type[Problem],
+    algorithms: Sequence[str] = (),
+    tolerance: float | None = None,
+    time_limit: float = 60.0,
+    repeats: int = 3,
+    costs: Sequence[str] = ("time",),
+    from_file: Callable[[Path], Problem] | None = None,
+    suffixes: Sequence[str] = (),
+    listed: bool = True,
+) -> Callable[[Lister], Lister]:
+    """Register a function from a scale to instances as a suite.
+
+    `algorithms` run by default (if empty, all that solve `problem_type`), and a profile is drawn for each of
+    `costs`. `from_file` reads a user's file for `--problems`; in a folder, those ending in one of `suffixes`.
+    A suite that only serves a study sets `listed` to False.
+    """
+
+    def register(instances: Lister) -> Lister:
+        _suites[name] = Suite(
+            name,
+            instances,
+            problem_type,
+            tuple(algorithms),
+            problem_type.default_tolerance if tolerance is None else tolerance,
+            time_limit,
+            repeats,
+            tuple(costs),
+            from_file,
+            tuple(suffixes),
+            listed,
+        )
+        return instances
+
+    return register
+
+
+def all_suites() -> dict[str, Suite]:
+    """Those registered by plugins, and the built-in ones: each problem folder lists its own in `suites`."""
+    for path in sorted(Path(__file__).parent.glob("*/suites.py")):
+        importlib.import_module(f".{path.parent.name}.suites", __package__)
+    return dict(_suites)
+
+
+def find_suite(name: str) -> Suite:
+    suites = _suites if name in _suites else all_suites()
+    if name not in suites:
+        raise unknown_name("suite", name, [known.name for known in suites.values() if known.listed])
+    return suites[name]
