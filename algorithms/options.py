@@ -14,7 +14,9 @@ from ..problems.errors import InputError, unknown_name
 from .registry import Algorithm
 
 MAX_GRID = 10_000
-_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,9 @@ def as_claim(returned: object) -> Solution:
     return returned if isinstance(returned, Solution) else Solution(returned)
 
 
-def bind(entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any]) -> Callable[[Problem], Any]:
+def bind(
+    entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any]
+) -> Callable[[Problem], Any]:
     """The algorithm as a function of the problem alone. Of `offered` it gets only what it names."""
     for module in entry.requires:
         try:
@@ -75,7 +77,9 @@ def bind(entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any
     return functools.partial(entry.function, **(taken | dict(options)))
 
 
-def solve(problem: Problem, algorithm: str = "auto", *, tolerance: float | None = None, **options: Any) -> Result:
+def solve(
+    problem: Problem, algorithm: str = "auto", *, tolerance: float | None = None, **options: Any
+) -> Result:
     """Solve `problem`. `tolerance` is that of the check, and of the algorithm if it takes one."""
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a problem such as a Knapsack, not a {type(problem).__name__}")

@@ -58,7 +58,9 @@ def open_run(path: str | Path) -> Run:
 
 def _read(connection: sqlite3.Connection, folder: Path) -> Run:
     meta = read_meta(connection)
-    problems = pd.read_sql("SELECT name AS problem, family, parameters FROM problems ORDER BY rowid", connection)
+    problems = pd.read_sql(
+        "SELECT name AS problem, family, parameters FROM problems ORDER BY rowid", connection
+    )
     cells = pd.read_sql(_CELLS, connection).astype(dict.fromkeys(_NUMBERS, float))
     problems = _spread(problems, "parameters", "instance_", cells.columns)
     cells = cells.merge(problems.drop(columns="family"), on="problem", how="left")

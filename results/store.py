@@ -92,7 +92,9 @@ class Store:
                 fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 self._lock.close()
-                raise ResultsError(f"another bench is writing to {folder}: wait, or use another --out") from None
+                raise ResultsError(
+                    f"another bench is writing to {folder}: wait, or use another --out"
+                ) from None
         self._connection: sqlite3.Connection | None = None
 
     def __enter__(self) -> Self:
@@ -168,7 +170,9 @@ class Store:
     def finished(self, problem: str) -> dict[str, str]:
         """The algorithms that have a cell for `problem`, each with its host."""
         with self._explained():
-            return dict(self._database.execute("SELECT algorithm, host FROM cells WHERE problem = ?", (problem,)))
+            return dict(
+                self._database.execute("SELECT algorithm, host FROM cells WHERE problem = ?", (problem,))
+            )
 
     def add(self, *cells: Cell) -> None:
         """Commit cells together, replacing any earlier ones for the same problem and algorithm."""
@@ -176,7 +180,12 @@ class Store:
             for cell in cells:
                 key = (cell.problem, cell.algorithm)
                 measured = (cell.time, cell.cpu_time, cell.iterations, cell.objective, cell.residual)
-                details = (cell.peak_memory, cell.host, json.dumps(dict(cell.counts)), json.dumps(cell.history))
+                details = (
+                    cell.peak_memory,
+                    cell.host,
+                    json.dumps(dict(cell.counts)),
+                    json.dumps(cell.history),
+                )
                 message = cell.message.encode(errors="replace").decode()
                 database.execute(
                     "INSERT OR REPLACE INTO cells VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
