@@ -1,0 +1,1 @@
+"""Systems of linear constraints: the problem type, its check, generators and suites."""

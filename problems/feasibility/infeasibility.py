@@ -1,0 +1,78 @@
+"""The check of a claim that a system has no solution."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, vector
+from ..errors import InputError
+from ..problem import Verdict
+from .matrix import row_norms
+
+if TYPE_CHECKING:
+    from .system import LinearSystem
+
+#: A sum counts as zero if it is below this share of the magnitudes of its terms.
+ROUNDING = 1e-11
+SEARCH_SECONDS = 60.0
+
+
+def proves_infeasible(system: "LinearSystem", y: Floats) -> bool:
+    """Whether the least (Aᵀy)·x within the bounds is above the most that the rows allow y·Ax to be.
+
+    A positive weight takes a row's upper bound and a negative one its lower bound.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        y = np.where(np.isfinite(np.where(y > 0, system.row_upper, system.row_lower)), y, 0.0)
+        combined, magnitude = system.A.T @ y, abs(system.A).T @ np.abs(y)
+        corner = np.where(combined > 0, system.lower, system.upper)
+        unbounded = np.isinf(corner)
+        if not (np.abs(combined) <= ROUNDING * magnitude)[unbounded].all():
+            return False
+        corner[unbounded] = 0.0
+        sides = np.where(y > 0, system.row_upper, np.where(y < 0, system.row_lower, 0.0))
+        margin = combined @ corner - y @ sides
+        return bool(margin > ROUNDING * (magnitude @ np.abs(corner) + np.abs(y) @ np.abs(sides)))
+
+
+def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> Verdict:
+    """Verify the certificate given, of either sign. Failing that, look for one and verify it alike."""
+    try:
+        y = vector("dual", dual, system.A.shape[0])
+    except InputError:
+        y = np.zeros(system.A.shape[0])
+    if proves_infeasible(system, y) or proves_infeasible(system, -y):
+        return Verdict(0.0)
+    x, y = _least_violation(system)
+    if y is not None and proves_infeasible(system, y):
+        return Verdict(0.0)
+    if x is not None and system.distances(x).max(initial=0.0) <= tolerance:
+        return Verdict(math.inf, message="the check found a feasible point")
+    return Verdict(math.inf, message="it gave no valid certificate, and the check found none")
+
+
+def _least_violation(system: "LinearSystem") -> tuple[Floats | None, Floats | None]:
+    """The point within the bounds whose distances to the rows have the least sum, and its multipliers."""
+    from scipy.optimize import linprog
+
+    rows, columns = system.A.shape
+    if rows == 0:
+        return np.clip(0.0, system.lower, system.upper), None
+    norms = row_norms(system.A)
+    identity = sparse.eye_array(rows)
+    # The variables are x, the activities within their bounds, the excesses and the shortfalls.
+    found = linprog(
+        np.concatenate([np.zeros(columns + rows), 1 / norms, 1 / norms]),
+        A_eq=sparse.hstack([system.A, -identity, -identity, identity]),
+        b_eq=np.zeros(rows),
+        bounds=np.column_stack(
+            [
+                np.concatenate([system.lower, system.row_lower, np.zeros(2 * rows)]),
+                np.concatenate([system.upper, system.row_upper, np.full(2 * rows, np.inf)]),
+            ]
+        ),
+        options={"time_limit": SEARCH_SECONDS},
+    )
+    return (found.x[:columns], -found.eqlin.marginals) if found.success else (None, None)

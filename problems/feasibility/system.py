@@ -1,0 +1,87 @@
+"""A system of linear constraints, and the check of a point against it."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import Floats, bounds
+from ..problem import Problem, Verdict
+from ..solution import Solution
+from .matrix import canonical_csr, row_norms
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class LinearSystem(Problem):
+    """Find x with row_lower ≤ A x ≤ row_upper and lower ≤ x ≤ upper.
+
+    `A` may be dense or sparse; it is held as a read-only CSR array with sorted indices and no duplicate or
+    zero entries. A bound may be infinite, and a scalar stands for all rows or all variables.
+
+    A point solves the system if it is within the tolerance of every row and bound, in Euclidean distance:
+    a row's violation divided by its norm. A claim of infeasibility may give, as `dual`, a weight for each
+    row such that the weighted sum of the rows cannot hold within the bounds (a Farkas certificate).
+    """
+
+    kind: ClassVar[str] = "feasibility"
+    default_tolerance: ClassVar[float] = 1e-5
+
+    A: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+
+    def __init__(
+        self,
+        A: Any,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> None:
+        matrix = canonical_csr("A", A)
+        rows, columns = matrix.shape
+        row_lower, row_upper = bounds(row_lower, row_upper, rows, ("row_lower", "row_upper"))
+        lower, upper = bounds(lower, upper, columns)
+        vars(self).update(A=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Unpickled arrays would be writable.
+        return type(self), (self.A, self.row_lower, self.row_upper, self.lower, self.upper)
+
+    def __repr__(self) -> str:
+        return f"LinearSystem({self.A.shape[0]} rows, {self.A.shape[1]} variables, {self.A.nnz} nonzeros)"
+
+    @property
+    def answer_shape(self) -> tuple[int, ...]:
+        return (self.A.shape[1],)
+
+    def distances(self, x: Floats) -> Floats:
+        """The distance from x to each row, then to each variable's bounds. An empty row has norm 1."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            activity = self.A @ x
+            to_rows = np.maximum(self.row_lower - activity, activity - self.row_upper) / row_norms(self.A)
+            distances = np.concatenate([to_rows, np.maximum(self.lower - x, x - self.upper)])
+        return np.where(np.isnan(distances), np.inf, np.maximum(distances, 0.0))
+
+    def check(self, solution: Solution, tolerance: float) -> Verdict:
+        distances = self.distances(solution.x)
+        largest = float(distances.max(initial=0.0))
+        measures = {
+            "max_distance": largest,
+            "sum_distance": float(distances.sum()),
+            "violated": int(np.count_nonzero(distances > tolerance)),
+        }
+        if largest == 0:
+            return Verdict(largest, measures=measures)
+        worst, rows = int(np.argmax(distances)), self.A.shape[0]
+        message = f"row {worst} is violated" if worst < rows else f"x[{worst - rows}] is out of bounds"
+        return Verdict(largest, message=message, measures=measures)
+
+    def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
+        from .infeasibility import judge_infeasibility
+
+        return judge_infeasibility(self, solution.dual, tolerance)
