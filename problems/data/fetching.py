@@ -1,0 +1,106 @@
+"""Find public data on this machine, and download what is missing into the user's cache."""
+
+import gzip
+import hashlib
+import http.client
+import io
+import os
+import sys
+import time
+import urllib.error
+import urllib.request
+import uuid
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..cache import cache_folder
+from ..errors import InputError
+from ..text import GZIP_MAGIC
+from .manifest import Entry, File, find_entry
+
+#: Seconds of silence, and seconds in all, after which one attempt at one file is given up.
+SILENCE_LIMIT = 20.0
+ATTEMPT_LIMIT = 600.0
+#: Seconds to wait before each further attempt.
+PAUSES = (0.5, 2.0)
+
+
+def data_folder() -> Path:
+    """`RHOTAU_DATA`, which is never written to, or else a folder in the user's cache."""
+    return Path(os.environ.get("RHOTAU_DATA") or cache_folder() / "data").expanduser()
+
+
+def missing_files(entry: Entry) -> list[File]:
+    return [file for file in entry.files if not (data_folder() / file.path).is_file()]
+
+
+def local_path(key: str) -> Path:
+    """The file of a key such as "netlib/afiro", or its folder if it has several. It is fetched if missing."""
+    fetch([key])
+    return data_folder() / find_entry(key).path
+
+
+def fetch(keys: Iterable[str]) -> None:
+    """Make sure that the files of these keys are present. Progress goes to stderr."""
+    missing = [file for key in dict.fromkeys(keys) for file in missing_files(find_entry(key))]
+    folder = data_folder()
+    if missing and os.environ.get("RHOTAU_DATA"):
+        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+        fault = f"lacks {missing[0].path}{more}" if folder.is_dir() else "is not a folder"
+        raise InputError(
+            f"RHOTAU_DATA names {folder}, which {fault}.\n"
+            "Point it at a folder filled by `bench data fetch`, or unset it so that the files are downloaded."
+        )
+    for number, file in enumerate(missing, 1):
+        print(f"Fetching {number}/{len(missing)}: {file.path} ({file.size / 1e3:,.0f} kB)", file=sys.stderr)
+        _store(_download_with_retries(file), folder / file.path)
+
+
+def _download_with_retries(file: File) -> bytes:
+    pauses = list(PAUSES)
+    while True:
+        try:
+            return _download(file)
+        except (OSError, http.client.HTTPException, EOFError, zlib.error) as error:
+            is_refusal = isinstance(error, urllib.error.HTTPError) and error.code in (401, 403, 404, 410)
+            if is_refusal or not pauses:
+                cause = error.reason if type(error) is urllib.error.URLError else error
+                raise InputError(
+                    f"could not download {file.address}: {cause}.\n"
+                    "Run `bench data fetch` once online, or set RHOTAU_DATA to a folder that holds the data."
+                ) from None
+            time.sleep(pauses.pop(0))
+
+
+def _download(file: File) -> bytes:
+    """The file's plain content, checked against the manifest."""
+    deadline = time.monotonic() + ATTEMPT_LIMIT
+    # Gzip can make a tiny file slightly larger.
+    most = file.size + 1024
+    received = bytearray()
+    with urllib.request.urlopen(file.address, timeout=SILENCE_LIMIT) as response:
+        while len(received) <= most and (chunk := response.read1(1 << 16)):
+            received += chunk
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"still not complete after {ATTEMPT_LIMIT:g} s")
+    content = bytes(received)
+    if content.startswith(GZIP_MAGIC):
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most)
+    if hashlib.sha256(content).hexdigest() != file.sha256:
+        raise OSError("what arrived does not have the expected SHA-256")
+    return content
+
+
+def _store(content: bytes, path: Path) -> None:
+    """Write beside the target and rename, so that no reader ever sees half a file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+    try:
+        with open(partial, "wb") as file:
+            file.write(gzip.compress(content, compresslevel=6, mtime=0))
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

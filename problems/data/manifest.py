@@ -1,0 +1,97 @@
+"""The facts about the public data: addresses, hashes, sizes, optima and credit."""
+
+import csv
+import functools
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from ..errors import unknown_name
+
+
+@dataclass(frozen=True)
+class DataSet:
+    name: str
+    content: str
+    credit: str
+    terms: str
+
+
+@dataclass(frozen=True)
+class File:
+    """A file, kept gzipped at `path` below the data folder. `size` and `sha256` are of its plain content."""
+
+    path: PurePosixPath
+    size: int
+    sha256: str
+    address: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One public problem, with the key "set/name".
+
+    `optimum` is the published one, with the objective's constant. `split` is "train" or "test" for the
+    problems of Brion (2018), and otherwise empty. Sizes are None for the sets that are not LPs or QPs.
+    """
+
+    key: str
+    files: tuple[File, ...]
+    rows: int | None = None
+    columns: int | None = None
+    nonzeros: int | None = None
+    optimum: float | None = None
+    split: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.key.partition("/")[2]
+
+    @property
+    def path(self) -> PurePosixPath:
+        """Its file below the data folder, or its folder if it has several files."""
+        first = self.files[0].path
+        return first if len(self.files) == 1 else first.parent
+
+
+def _table(name: str) -> list[dict[str, str]]:
+    with open(Path(__file__).with_name(name), encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def data_sets() -> dict[str, DataSet]:
+    return {row["name"]: DataSet(**row) for row in _table("sets.csv")}
+
+
+@functools.cache
+def all_entries() -> dict[str, Entry]:
+    files = defaultdict(list)
+    for row in _table("files.csv"):
+        files[row["key"]].append(
+            File(PurePosixPath(row["file"]), int(row["size"]), row["sha256"], row["address"])
+        )
+    return {
+        row["key"]: Entry(
+            row["key"],
+            tuple(files[row["key"]]),
+            optimum=float(row["optimum"]) if row["optimum"] else None,
+            split=row["split"],
+            **{size: int(row[size]) for size in ("rows", "columns", "nonzeros") if row[size]},
+        )
+        for row in _table("entries.csv")
+    }
+
+
+def entries(data_set: str) -> list[Entry]:
+    """The problems of one set, by name."""
+    found = [entry for key, entry in all_entries().items() if key.startswith(f"{data_set}/")]
+    if not found:
+        raise unknown_name("data set", data_set, data_sets())
+    return found
+
+
+def find_entry(key: str) -> Entry:
+    if key not in all_entries():
+        data_set, _, name = key.partition("/")
+        raise unknown_name(f"problem of {data_set}", name, [entry.name for entry in entries(data_set)])
+    return all_entries()[key]
