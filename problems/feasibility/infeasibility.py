@@ -19,10 +19,11 @@ ROUNDING = 1e-11
 SEARCH_SECONDS = 60.0
 
 
-def proves_infeasible(system: "LinearSystem", y: Floats) -> bool:
+def proves_infeasible(system: "LinearSystem", y: Floats, tolerance: float = 0.0) -> bool:
     """Whether the least (Aᵀy)·x within the bounds is above the most that the rows allow y·Ax to be.
 
-    A positive weight takes a row's upper bound and a negative one its lower bound.
+    A positive weight takes a row's upper bound and a negative one its lower bound. The proof must
+    hold even with each row moved outward by the distance `tolerance`.
     """
     with np.errstate(over="ignore", invalid="ignore"):
         y = np.where(np.isfinite(np.where(y > 0, system.row_upper, system.row_lower)), y, 0.0)
@@ -33,7 +34,7 @@ def proves_infeasible(system: "LinearSystem", y: Floats) -> bool:
             return False
         corner[unbounded] = 0.0
         sides = np.where(y > 0, system.row_upper, np.where(y < 0, system.row_lower, 0.0))
-        margin = combined @ corner - y @ sides
+        margin = combined @ corner - y @ sides - tolerance * (np.abs(y) @ row_norms(system.A))
         return bool(margin > ROUNDING * (magnitude @ np.abs(corner) + np.abs(y) @ np.abs(sides)))
 
 

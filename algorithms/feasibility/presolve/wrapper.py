@@ -1,0 +1,49 @@
+"""Run a method on the presolved system, and answer for the original."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ....problems.arrays import Floats
+from ....problems.feasibility.infeasibility import proves_infeasible
+from ....problems.feasibility.system import LinearSystem
+from ....problems.solution import Solution, Status
+from .reduction import PAPER_RULES, presolve
+from .rules import Rule
+
+#: Takes a system, a writable start within its bounds, the tolerance, and the iterations already spent.
+Method = Callable[[LinearSystem, Floats, float, int], Solution]
+
+
+def solve_presolved(
+    system: LinearSystem, method: Method, x0: Floats, tolerance: float, rules: Rule = PAPER_RULES
+) -> Solution:
+    """Presolve, solve and postsolve.
+
+    A point or a certificate is claimed only if it holds for the original system. Where rounding in the
+    reductions has spoilt it, the method goes on from there without them.
+    """
+    reduction = presolve(system, rules)
+    start = reduction.restrict(x0)
+    if reduction.conflict is not None:
+        first = Solution(start, Status.INFEASIBLE, iterations=0, dual=reduction.conflict)
+    elif reduction.rows.size == 0:
+        first = Solution(start, iterations=0)
+    else:
+        first = method(reduction.system, start, tolerance, 0)
+
+    x = reduction.postsolve(first.x)
+    if first.status is Status.INFEASIBLE:
+        certificate = reduction.certificate(first.dual)
+        if proves_infeasible(system, certificate, tolerance):
+            return replace(first, x=None, dual=certificate)
+    elif first.status is not Status.SOLVED or system.distances(x).max(initial=0.0) <= tolerance:
+        return replace(first, x=x)
+
+    spent = first.iterations or 0
+    second = method(system, np.clip(x, system.lower, system.upper), tolerance, spent)
+    counts = Counter(first.counts)
+    counts.update(second.counts)
+    return replace(second, iterations=spent + (second.iterations or 0), counts=dict(counts))
