@@ -1,0 +1,1 @@
+"""Methods for the continuous nonlinear knapsack problem."""

@@ -1,0 +1,1 @@
+"""The continuous nonlinear knapsack problem: its families, generators, suites and check."""

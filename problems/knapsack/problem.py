@@ -1,0 +1,183 @@
+"""The continuous nonlinear knapsack problem, also called the resource allocation problem."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import bounds, read_only, require, vector
+from ..errors import InputError
+from ..problem import Problem, Verdict
+from ..solution import Solution
+from . import check
+from .functions import FAMILIES, Convex, Elementwise
+from .items import Items
+from .probing import probe
+
+Sense = Literal["==", "<="]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Knapsack(Items, Problem):
+    """Minimize Σ φⱼ(xⱼ) subject to Σ aⱼxⱼ = b (or ≤ b) and lower ≤ x ≤ upper, with each φⱼ convex.
+
+    Build one with `quadratic`, `stratified`, `sampling`, `search`, `entropy` or `convex`. Every array may be a
+    list, a pandas column or a scalar; contiguous float arrays are not copied. Weights `a` may have either sign or
+    be zero, and bounds may be infinite. A solution's `dual` is the price μ: φⱼ′(xⱼ) + μaⱼ = 0 between the bounds.
+    """
+
+    kind: ClassVar[str] = "knapsack"
+    default_tolerance: ClassVar[float] = 1e-9
+
+    @classmethod
+    def quadratic(
+        cls, *, w: ArrayLike, c: ArrayLike, a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """φ = w/2 x² − c x, with w ≥ 0."""
+        problem = cls._build("quadratic", {"w": w, "c": c}, a, b, lower, upper, sense)
+        require(problem.w >= 0, "w", problem.w, "it must be 0 or more for the problem to be convex")
+        return problem
+
+    @classmethod
+    def sampling(
+        cls, *, c: ArrayLike, a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """φ = c / x, with c ≥ 0 and x ≥ 0."""
+        problem = cls._build("sampling", {"c": c}, a, b, lower, upper, sense)
+        require(problem.c >= 0, "c", problem.c, "it must be 0 or more for the problem to be convex")
+        problem._require_room_for_reciprocal()
+        return problem
+
+    @classmethod
+    def stratified(
+        cls, *, size: ArrayLike, deviation: ArrayLike, a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike | None = None, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """The variance of a stratified mean: φ = (size / Σ size)² deviation² (size − x) / ((size − 1) x).
+
+        x units are drawn from a stratum of `size` units, which is the default of `upper`. As φ is a constant
+        plus c / x, the problem holds c.
+        """
+        named = {"size": size, "deviation": deviation}
+        problem = cls._build("stratified", named, a, b, lower, size if upper is None else upper, sense)
+        size, deviation = problem.parameters
+        require(size > 1, "size", size, "a stratum must have more than one unit")
+        require(deviation >= 0, "deviation", deviation, "it must be 0 or more")
+        shift = (size / size.sum() * deviation) ** 2 / (size - 1)
+        problem = replace(problem, parameters=(read_only(shift * size),), constant=-float(shift.sum()))
+        problem._require_room_for_reciprocal()
+        return problem
+
+    @classmethod
+    def search(
+        cls, *, m: ArrayLike, rate: ArrayLike, a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """φ = m (exp(−rate x) − 1), minus the chance of a find, with m ≥ 0 and rate > 0."""
+        problem = cls._build("search", {"m": m, "rate": rate}, a, b, lower, upper, sense)
+        require(problem.m >= 0, "m", problem.m, "it must be 0 or more for the problem to be convex")
+        require(problem.rate > 0, "rate", problem.rate, "it must be above 0")
+        return problem
+
+    @classmethod
+    def entropy(
+        cls, *, c: ArrayLike, a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """φ = x (log(x / c) − 1), with c > 0 and x ≥ 0."""
+        problem = cls._build("entropy", {"c": c}, a, b, lower, upper, sense)
+        require(problem.c > 0, "c", problem.c, "it must be above 0")
+        require(problem.lower >= 0, "lower", problem.lower, "x log x needs a lower bound of 0 or more")
+        return problem
+
+    @classmethod
+    def convex(
+        cls, *, derivative: Elementwise, inverse: Elementwise | None = None, value: Elementwise | None = None,
+        resource: Elementwise | None = None, resource_derivative: Elementwise | None = None,
+        parameters: Sequence[ArrayLike] = (), a: ArrayLike = 1.0, b: float,
+        lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
+    ) -> Self:  # fmt: skip
+        """Your own convex φ, given by `derivative(x, *parameters)`; `value` serves only to report the objective.
+
+        The functions work on NumPy arrays, entry by entry. With `parameters`, one array per further argument, they
+        may be called on any subset of the items; without, always on all n, so they may close over arrays.
+        With a convex monotone `resource` g and its derivative, the constraint is Σ aⱼ g(xⱼ) ≤ b, where a ≥ 0.
+        `inverse(y, *parameters)`, if there is a closed form, is the x with φ′(x) = y, or with φ′(x) / g′(x) = y.
+        """
+        if (resource is None) != (resource_derivative is None):
+            raise InputError("give both resource and resource_derivative, or neither")
+        if not isinstance(parameters, list | tuple):
+            raise InputError("parameters must be a tuple of arrays: for one array p, write parameters=(p,)")
+        named = {f"parameters[{index}]": array for index, array in enumerate(parameters)}
+        problem = cls._build("convex", named, a, b, lower, upper, sense, Convex(value, derivative, inverse))
+        if resource_derivative is not None:
+            if problem.sense != "<=":
+                raise InputError('a nonlinear resource under "==" is not convex: pass sense="<="')
+            require(problem.a >= 0, "a", problem.a, "a nonlinear resource needs weights of 0 or more")
+            problem = replace(problem, resource=Convex(resource, resource_derivative))
+        probe(problem)
+        return problem
+
+    @classmethod
+    def _build(
+        cls, family: str, named: dict[str, ArrayLike], a: ArrayLike, b: float,
+        lower: ArrayLike, upper: ArrayLike, sense: str, cost: Convex | None = None,
+    ) -> Self:  # fmt: skip
+        if sense not in ("==", "=", "<="):
+            raise InputError(f'sense must be "==" or "<=", not {sense!r}')
+        n = _common_length(named | {"a": a, "lower": lower, "upper": upper})
+        parameters = tuple(vector(name, values, n) for name, values in named.items())
+        return cls(
+            family, parameters, vector("a", a, n), _budget(b), *bounds(lower, upper, n),
+            "<=" if sense == "<=" else "==", cost or FAMILIES[family],
+        )  # fmt: skip
+
+    def _require_room_for_reciprocal(self) -> None:
+        require(self.lower >= 0, "lower", self.lower, "c / x needs a lower bound of 0 or more")
+        require((self.upper > 0) | (self.c == 0), "upper", self.upper, "c / x needs an upper bound above 0")
+
+    def __repr__(self) -> str:
+        return f"Knapsack({self.family}, n={self.n}, resource {self.sense} {self.b})"
+
+    @property
+    def answer_shape(self) -> tuple[int, ...]:
+        return (self.n,)
+
+    def check(self, solution: Solution, tolerance: float) -> Verdict:
+        return check.optimality(self, solution.x, tolerance)
+
+    def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
+        return check.infeasibility(self)
+
+    def check_unbounded(self, solution: Solution, tolerance: float) -> Verdict:
+        return check.unboundedness(self)
+
+
+def _common_length(arrays: dict[str, ArrayLike]) -> int:
+    lengths = {
+        name: len(values)  # type: ignore[arg-type]
+        for name, values in arrays.items()
+        if hasattr(values, "__len__") and getattr(values, "ndim", 1) and not isinstance(values, str)
+    }
+    first, n = next(iter(lengths.items()), ("", 1))
+    for name, length in lengths.items():
+        if length != n:
+            raise InputError(f"{name} has length {length}, but {first} has length {n}")
+    if n == 0:
+        raise InputError(f"{first} is empty, but a knapsack needs at least one item")
+    return n
+
+
+def _budget(b: float) -> float:
+    try:
+        budget = float(b) if np.ndim(b) == 0 and not np.iscomplexobj(b) else math.nan
+    except (TypeError, ValueError):
+        budget = math.nan
+    if not math.isfinite(budget):
+        raise InputError(f"b is {b!r:.40}, but it must be one finite number")
+    return budget
