@@ -4,9 +4,10 @@ x is optimal if it is feasible and one price μ leaves no item wanting to move (
 
     φⱼ′(xⱼ) + μ gⱼ′(xⱼ) ≥ 0 where xⱼ can rise,  and ≤ 0 where xⱼ can fall.
 
-Each inequality is a floor or a ceiling for μ, so the check compares the highest floor with the lowest ceiling.
-To allow for rounding, the derivatives are taken a step δⱼ away from xⱼ, and an item within δⱼ of a bound is at it.
-Every measure is a ratio, so no scaling of the objective, the constraint or a variable changes the verdict.
+Each inequality is a floor or a ceiling for μ, so the check compares the highest floor with the lowest
+ceiling. To allow for rounding, the derivatives are taken a step δⱼ away from xⱼ, and an item within δⱼ of a
+bound is at it. Every measure is a ratio, so no scaling of the objective, the constraint or a variable changes
+the verdict.
 """
 
 import math
@@ -35,7 +36,7 @@ class _Prices:
     def require(
         self, slope: Floats, use_slope: Floats, moves: NDArray[np.bool_], a: Floats, start: int, way: int
     ) -> None:
-        """Add way · (slope + μ use_slope) ≥ 0 for the items in `moves`; `way` is 1 for a rise and −1 for a fall."""
+        """Add way · (slope + μ use_slope) ≥ 0 for the items in `moves`; `way` is 1 to rise, −1 to fall."""
         if (undefined := moves & np.isnan(slope + use_slope * 0)).any():
             self.fault = f"the derivative is not a number near x[{start + undefined.argmax()}]"
         if not a.all():
@@ -44,7 +45,7 @@ class _Prices:
             moves = moves & (a != 0)
         price = -slope / (use_slope + 0.0 if way > 0 else -(0.0 - use_slope))
         takes = use_slope >= 0 if way > 0 else use_slope <= 0
-        # Masks by arithmetic, as np.where is slow on a mask without pattern: 0/False is NaN, which fmax skips.
+        # np.where is slow on a mask without pattern. Instead: 0 / False is NaN, which fmax skips.
         if (mask := moves & takes).any():
             floors = price + 0.0 / mask
             if (highest := float(np.fmax.reduce(floors))) > self.floor[0]:
@@ -109,8 +110,9 @@ def _cost_size(problem: Items, x: Floats) -> float:
 def _stationarity(
     problem: Items, x: Floats, tolerance: float, unspent: bool, means: tuple[float, float] | None
 ) -> tuple[float, str]:
-    """With `means`, δⱼ grows by the most that is negligible beside the item's range, and beside the mean resource
-    and the mean cost of an item. That lets an interior-point answer stand a little off a bound of zero.
+    """With `means`, δⱼ grows by the most that is negligible beside the item's range, and beside the mean
+    resource and the mean cost of an item. That lets an interior-point answer stand a little off a bound of
+    zero.
     """
     prices = _signed_prices(problem)
     if unspent:

@@ -28,7 +28,7 @@ _PARAMETER_NAMES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Items:
-    """`parameters` are the arrays that `cost` takes after x; a family's are also attributes, such as w and c."""
+    """`parameters` are the arrays that `cost` takes after x. They are also attributes, such as w."""
 
     family: str
     parameters: tuple[Floats, ...]
@@ -88,9 +88,9 @@ class Items:
 
     def use(self, x: Floats, at: Subset = ALL) -> Floats:
         """The resource that each item uses: aⱼxⱼ, or aⱼ g(xⱼ). With aⱼ = 0 it is 0, even at an infinite x."""
-        return self._weighted(
-            self.call(self.resource.value, x, at) if self.resource and self.resource.value else x, at
-        )
+        if self.resource and self.resource.value:
+            x = self.call(self.resource.value, x, at)
+        return self._weighted(x, at)
 
     def use_slope(self, x: Floats, at: Subset = ALL) -> Floats:
         """The derivative of `use`."""

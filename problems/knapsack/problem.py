@@ -24,9 +24,10 @@ Sense = Literal["==", "<="]
 class Knapsack(Items, Problem):
     """Minimize Σ φⱼ(xⱼ) subject to Σ aⱼxⱼ = b (or ≤ b) and lower ≤ x ≤ upper, with each φⱼ convex.
 
-    Build one with `quadratic`, `stratified`, `sampling`, `search`, `entropy` or `convex`. Every array may be a
-    list, a pandas column or a scalar; contiguous float arrays are not copied. Weights `a` may have either sign or
-    be zero, and bounds may be infinite. A solution's `dual` is the price μ: φⱼ′(xⱼ) + μaⱼ = 0 between the bounds.
+    Build one with `quadratic`, `stratified`, `sampling`, `search`, `entropy` or `convex`. Every array may be
+    a list, a pandas column or a scalar; contiguous float arrays are not copied. Weights `a` may have either
+    sign or be zero, and bounds may be infinite. A solution's `dual` is the price μ: φⱼ′(xⱼ) + μaⱼ = 0 between
+    the bounds.
     """
 
     kind: ClassVar[str] = "knapsack"
@@ -102,12 +103,14 @@ class Knapsack(Items, Problem):
         parameters: Sequence[ArrayLike] = (), a: ArrayLike = 1.0, b: float,
         lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, sense: Sense = "==",
     ) -> Self:  # fmt: skip
-        """Your own convex φ, given by `derivative(x, *parameters)`; `value` serves only to report the objective.
+        """Your own convex φ, given by `derivative(x, *parameters)`; `value` serves only to report the
+        objective.
 
-        The functions work on NumPy arrays, entry by entry. With `parameters`, one array per further argument, they
-        may be called on any subset of the items; without, always on all n, so they may close over arrays.
-        With a convex monotone `resource` g and its derivative, the constraint is Σ aⱼ g(xⱼ) ≤ b, where a ≥ 0.
-        `inverse(y, *parameters)`, if there is a closed form, is the x with φ′(x) = y, or with φ′(x) / g′(x) = y.
+        The functions work on NumPy arrays, entry by entry. With `parameters`, one array per further argument,
+        they may be called on any subset of the items; without, always on all n, so they may close over
+        arrays. With a convex monotone `resource` g and its derivative, the constraint is Σ aⱼ g(xⱼ) ≤ b,
+        where a ≥ 0. `inverse(y, *parameters)`, if there is a closed form, is the x with φ′(x) = y, or with
+        φ′(x) / g′(x) = y.
         """
         if (resource is None) != (resource_derivative is None):
             raise InputError("give both resource and resource_derivative, or neither")

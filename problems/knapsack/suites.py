@@ -1,0 +1,43 @@
+"""The knapsack suites."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from ..suite import Instance, suite
+from .generator import RECIPES, Recipe, plant
+from .problem import Knapsack
+
+RELAXATION = ("pir", "dir", "der", "dbr")
+BREAKPOINT = ("rusb", "sb", "mb", "mmb")
+PAPER_SIZES = (50_000, 100_000, 200_000, 500_000, 1_000_000, 2_000_000)
+#: Instances come in ten bands of interior share: band 3 has 30 to 40% of its items between their bounds.
+BANDS = range(10)
+
+
+def grid(
+    recipes: Mapping[str, Recipe], sizes: Iterable[int], bands: Iterable[int] = BANDS, copies: int = 1
+) -> Iterator[Instance]:
+    """Instances named like `search-n50000-h30-0`: family, size, the band's least share in percent, copy."""
+    for n in sizes:
+        for family, recipe in recipes.items():
+            for band in bands:
+                for copy in range(copies):
+                    name = f"{family}-n{n}-h{10 * band:02}-{copy}"
+                    parameters = {"n": n, "interior_percent": 10 * band}
+                    yield Instance(name, partial(_build, recipe, n, band), family, parameters)
+
+
+def _build(recipe: Recipe, n: int, band: int, rng: np.random.Generator) -> Knapsack:
+    return plant(recipe, n, (band + rng.random()) / 10, rng).problem
+
+
+@suite("knapsack", problem_type=Knapsack, algorithms=(*RELAXATION, *BREAKPOINT, "zn"))
+def knapsack(scale: str) -> Iterator[Instance]:
+    """Resource allocation with one linear constraint: five families at ten interior shares."""
+    if scale == "quick":
+        return grid(RECIPES, [5_000], bands=(1, 4, 6, 9))
+    if scale == "standard":
+        return grid(RECIPES, [50_000, 200_000])
+    return grid(RECIPES, PAPER_SIZES, copies=10)
