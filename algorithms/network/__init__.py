@@ -1,0 +1,1 @@
+"""Solvers for network QPs, and strategies for sweeping their outages."""

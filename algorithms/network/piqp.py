@@ -1,0 +1,16 @@
+"""PIQP on network QPs."""
+
+from ...problems.network.problem import NetworkQP
+from .general import as_model, in_place
+from .solvers import Solver, network_solver
+
+
+@network_solver("piqp", requires=("piqp",))
+def piqp(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
+    """PIQP's proximal interior-point method, with one symbolic factorization for all outages.
+
+    Reference: Schwan, Jiang, Kuhn and Jones (2023).
+    """
+    from ..outside.piqp import Piqp
+
+    return in_place(network, Piqp(as_model(network), tolerance=tolerance))

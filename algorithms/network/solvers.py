@@ -1,0 +1,101 @@
+"""How a QP solver joins the strategies: written once, it solves a network and sweeps its outages."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...problems.network.answer import OPTIMAL, STATUSES, UNFINISHED, Arcs, Optima
+from ...problems.network.contingency import Contingency
+from ...problems.network.problem import NetworkQP
+from ...problems.solution import Solution
+from ..options import name_in, parse_options, validate
+from ..registry import algorithm, find_algorithm
+from ..solving import as_claim, bind
+from .strategies import Solver, Strategy, collect, construct
+
+__all__ = ["Solver", "network_solver", "one_by_one", "solver_named"]
+
+_Factory = TypeVar("_Factory", bound=Callable[..., Solver])
+_factories: dict[Callable[..., Any], Callable[..., Solver]] = {}
+
+
+def network_solver(
+    name: str,
+    *,
+    requires: Sequence[str] = (),
+    aliases: Sequence[str] = (),
+    paper_names: Mapping[str, Strategy] | None = None,
+) -> Callable[[_Factory], _Factory]:
+    """Register `factory(network, *, tolerance, **options) -> Solver` for NetworkQP and for Contingency.
+
+    For a Contingency it gains the options `strategy` and `threads`. Each of `paper_names` fixes the strategy.
+    """
+
+    def register(factory: _Factory) -> _Factory:
+        def solve_one(network: NetworkQP, **options: Any) -> Solution:
+            optima = factory(network, **options)(np.empty((1, 0), dtype=np.int32))
+            x = optima.x[0] if optima.status[0] in (OPTIMAL, UNFINISHED) else None
+            status = STATUSES[optima.status[0]]
+            return Solution(x, status, optima.iterations, optima.prices[0], optima.counts, optima.message)
+
+        def solve_all(
+            problem: Contingency, *, strategy: Strategy = "tree", threads: int = 1, **options: Any
+        ) -> Solution:
+            new_solver = functools.partial(factory, problem.network, **options)
+            tolerance = options.get("tolerance", problem.default_tolerance)
+            return collect(construct(problem, new_solver, strategy, tolerance, threads))
+
+        own = inspect.signature(solve_all).parameters
+        _factories[_like(factory, solve_one)] = factory
+        algorithm(name, solves=NetworkQP, requires=requires, aliases=aliases)(solve_one)
+        sweeping = _like(factory, solve_all, own["strategy"], own["threads"])
+        algorithm(name, solves=Contingency, requires=requires, aliases=aliases)(sweeping)
+        for paper_name, strategy in (paper_names or {}).items():
+            fixed = _like(factory, functools.partial(solve_all, strategy=strategy), own["threads"])
+            fixed.__doc__ = f"Halle's {paper_name}: `{name}` with the strategy `{strategy}`."
+            algorithm(paper_name, solves=Contingency, requires=requires)(fixed)
+        return factory
+
+    return register
+
+
+def _like(factory: Callable[..., Any], function: Any, *extra: inspect.Parameter) -> Callable[..., Any]:
+    """Give `function` the factory's docstring and options, which the registry reads, and `extra` ones."""
+    signature = inspect.signature(factory)
+    functools.update_wrapper(function, factory)
+    function.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *extra])
+    return function  # type: ignore[no-any-return]
+
+
+def one_by_one(network: NetworkQP, solve_outage: Callable[[Arcs], Solution]) -> Solver:
+    """A solver from a function that takes the failed arcs of a single subinstance."""
+    return lambda outages: Optima.of([solve_outage(failed) for failed in outages], network)
+
+
+def solver_named(label: str, network: NetworkQP, tolerance: float, **options: Any) -> Solver:
+    """Any algorithm for a NetworkQP, as `name:key=value`. A plugin is given each subinstance afresh."""
+    entry = find_algorithm(NetworkQP, name_in(label))
+    validate(entry, options)
+    run = bind(entry, parse_options(entry, label) | options, {"tolerance": tolerance})
+    if entry.function in _factories:
+        assert isinstance(run, functools.partial)
+        return _factories[entry.function](network, **run.keywords)
+    return one_by_one(network, lambda failed: as_claim(run(network.without(failed))))
+
+
+def _register_strategy(strategy: Strategy, summary: str) -> None:
+    def solve_all(
+        problem: Contingency, *, solver: str = "auto", tolerance: float = 1e-7, threads: int = 1
+    ) -> Solution:
+        new_solver = functools.partial(solver_named, solver, problem.network, tolerance)
+        return collect(construct(problem, new_solver, strategy, tolerance, threads))
+
+    solve_all.__doc__ = summary
+    algorithm(strategy, solves=Contingency)(solve_all)
+
+
+_register_strategy("naive", "Solve every subinstance with `solver`, which may be a plugin for NetworkQP.")
+_register_strategy("tree", "Solve with `solver` only the subinstances that Halle's tree has no optimum for.")

@@ -1,0 +1,117 @@
+"""Sweep all outages with any solver: `naive` solves each, `tree` only those with no known optimum."""
+
+import contextlib
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Literal
+
+import numpy as np
+
+from ...problems.errors import InputError, unknown_name
+from ...problems.network.answer import OPTIMAL, UNFINISHED, Arcs, Block, Optima, Positions
+from ...problems.network.contingency import Contingency
+from ...problems.network.problem import NetworkQP
+from ...problems.network.proof import Prover
+from ...problems.solution import Solution, Status
+from .spool import Spool
+from .tree import NONE, Tree
+
+Strategy = Literal["tree", "naive"]
+#: Solves one network for each row of an array of outages. It may keep what it likes from call to call.
+Solver = Callable[[Arcs], Optima]
+
+#: A flow counts as zero if it is this share of what the check would tolerate.
+_ZERO_SHARE = 0.01
+
+
+class KnownOptima:
+    """What a strategy remembers: under `tree` the optima so far, by key, and under `naive` nothing."""
+
+    def __init__(self, network: NetworkQP, strategy: Strategy, tolerance: float) -> None:
+        if strategy not in ("tree", "naive"):
+            raise unknown_name("strategy", str(strategy), ("tree", "naive"))
+        self._tree = Tree(network.arcs) if strategy == "tree" else None
+        self._prover, self._zero = Prover(network, tolerance), _ZERO_SHARE * tolerance
+
+    def find(self, outages: Arcs) -> Positions:
+        return np.full(len(outages), NONE) if self._tree is None else self._tree.find(outages)
+
+    def add(self, keys: Positions, outages: Arcs, optima: Optima) -> None:
+        if self._tree is not None:
+            optimal = optima.status == OPTIMAL
+            zeros = self._prover.idle(outages[optimal], optima.x[optimal], self._zero)
+            self._tree.add(keys[optimal], outages[optimal], zeros)
+
+
+def construct(
+    problem: Contingency, new_solver: Callable[[], Solver], strategy: Strategy, tolerance: float, threads: int
+) -> Iterator[Block]:
+    """Halle's Algorithm 5.3, or with `naive` every subinstance, as a stream of blocks in the sweep's order.
+
+    No outage is a subset of another of its size. So those of one size are looked up and solved in batches,
+    on any number of threads, and the solves are the same as if they were taken one by one.
+    """
+    if threads < 1:
+        raise InputError(f"threads must be 1 or more, not {threads}")
+    network, outages = problem.network, problem.outages
+    known = KnownOptima(network, strategy, tolerance)
+    rows = problem.block_rows if threads == 1 else min(problem.block_rows, len(outages) // (8 * threads) + 1)
+    pending: deque[tuple[int, Arcs, Positions, Future[Optima]]] = deque()
+
+    def finish_oldest() -> Block:
+        start, batch, source, future = pending.popleft()
+        block = Block(start, batch, source, future.result())
+        if start < outages.reusable:
+            known.add(source[block.solved], batch[block.solved], block.optima)
+        return block
+
+    with contextlib.ExitStack() as stack:
+        # A solver stays with one thread, and batches are dealt in turn, so warm starts are reproducible.
+        solvers = [new_solver() for _ in range(threads)]
+        pools = [stack.enter_context(ThreadPoolExecutor(1)) for _ in range(threads if threads > 1 else 0)]
+        for turn, (start, batch) in enumerate(outages.batches(rows)):
+            while pending and (len(pending) > 2 * len(pools) or pending[0][1].shape[1] < batch.shape[1]):
+                yield finish_oldest()
+            source = known.find(batch)
+            unknown = np.flatnonzero(source == NONE)
+            source[unknown] = start + unknown
+            solver = solvers[turn % threads]
+            if pools and len(unknown):
+                future = pools[turn % threads].submit(solver, batch[unknown])
+            else:
+                future = Future()
+                future.set_result(solver(batch[unknown]) if len(unknown) else Optima.empty(0, network))
+            pending.append((start, batch, source, future))
+        while pending:
+            yield finish_oldest()
+
+
+class Tally:
+    """The totals of a sweep's work."""
+
+    def __init__(self) -> None:
+        self.subinstances = self.solves = self.iterations = 0
+        self.counts: Counter[str] = Counter()
+
+    def add(self, block: Block) -> None:
+        self.subinstances += len(block.source)
+        self.solves += len(block.optima.status)
+        self.iterations += block.optima.iterations
+        self.counts.update(block.optima.counts)
+
+
+def collect(blocks: Iterator[Block]) -> Solution:
+    """The whole sweep as a claim. It stops at an outage that the solver gives up on, since the sweep has failed."""
+    answer, tally = Spool(), Tally()
+    for block in blocks:
+        tally.add(block)
+        unfinished = block.outages[block.solved][block.optima.status == UNFINISHED]
+        if len(unfinished):
+            message = (
+                f"outage {tuple(unfinished[0].tolist())}: {block.optima.message or 'the solver gave up'}"
+            )
+            return Solution(None, Status.ITERATION_LIMIT, tally.iterations, message=message)
+        answer.append(block)
+    counts = {"subinstances": tally.subinstances, "solves": tally.solves, **tally.counts}
+    return Solution(answer, iterations=tally.iterations, counts=counts)

@@ -1,0 +1,1 @@
+"""Network QPs, and sweeps over their outages."""

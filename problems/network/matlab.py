@@ -1,0 +1,85 @@
+"""Read the literal matrices that a MATPOWER case file assigns. No MATLAB code is run."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..text import read_text
+
+_STRING_OR_COMMENT = re.compile(r"""(?<![\w\])])'[^']*'|"[^"]*"|[%#].*|(?<=\.\.\.).*""")
+_ASSIGNMENT = re.compile(r"(?:^|[;,])[^\S\n]*\w+\.(\w+)[^\S\n]*(\(|=(?!=))[^\S\n]*", re.MULTILINE)
+_LITERAL = re.compile(r"(?:\[([^\[\]=]*)\]|([-+.\w]+))[^\S\n]*(?=;|,(?!\d)|$)", re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    path: Path
+    values: Floats
+    lines: list[int]
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row] if self.lines else 1}: {message}")
+
+
+def read_tables(path: Path, widths: Mapping[str, int]) -> dict[str, Table]:
+    """The fields named in `widths`, each with at least that many columns."""
+    code = "\n".join(_without_comments(read_text(path)))
+    tables = {}
+    for assignment in _ASSIGNMENT.finditer(code):
+        name = assignment[1]
+        if name not in widths:
+            continue
+        line = code.count("\n", 0, assignment.end()) + 1
+        literal = _LITERAL.match(code, assignment.end())
+        # Some cases convert their units in code at the end. To skip that would be to misread them.
+        if assignment[2] == "(" or not literal:
+            raise InputError(
+                f"{path}, line {line}: mpc.{name} is computed, or is not closed by ]. "
+                "Only plain numbers are read: write the case out with MATPOWER's savecase."
+            )
+        tables[name] = _table(path, name, literal[1] or literal[2] or "", line, widths[name])
+    return tables
+
+
+def _without_comments(text: str) -> Iterator[str]:
+    depth = 0
+    for line in text.split("\n"):
+        depth += line.strip() == "%{"
+        yield "" if depth else _STRING_OR_COMMENT.sub("", line)
+        depth -= depth > 0 and line.strip() == "%}"
+
+
+def _table(path: Path, name: str, body: str, first_line: int, width: int) -> Table:
+    rows: list[list[float]] = []
+    lines, carried = [], ""
+    for number, line in enumerate(body.split("\n"), first_line):
+        if line.endswith("..."):
+            carried += f"{line[:-3]} "
+            continue
+        for text in (carried + line).split(";"):
+            try:
+                row = [float(field) for field in text.replace(",", " ").split()]
+            except ValueError as error:
+                raise InputError(f"{path}, line {number}: in mpc.{name}, {str(error)[:100]}") from None
+            if row:
+                rows.append(row)
+                lines.append(number)
+        carried = ""
+    columns = len(rows[0]) if rows else width
+    table = Table(path, np.empty((len(rows), columns)), lines)
+    for index, row in enumerate(rows):
+        if len(row) < width:
+            raise table.error(index, f"a row of mpc.{name} needs {width} numbers, but this has {len(row)}")
+        if len(row) != columns:
+            raise table.error(
+                index, f"this row of mpc.{name} has {len(row)} numbers, but the first has {columns}"
+            )
+        if np.isnan(row[:width]).any():
+            raise table.error(index, f"mpc.{name} holds NaN")
+        table.values[index] = row
+    return table

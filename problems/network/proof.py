@@ -1,0 +1,153 @@
+"""Prove claims about subinstances from the network's data, many at a time.
+
+For any node prices y, and r = b − A'y, no feasible flow costs less than the Lagrangian bound
+
+    Σ min { h z² + r z : lower ≤ z ≤ upper }.
+
+A flow is accepted if it is feasible and its cost meets the bound. Prices are never trusted, only used: bad
+ones give a weak bound, and are then replaced by the checker's own.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats
+from . import reference
+from .answer import INFEASIBLE, OPTIMAL, UNBOUNDED, Arcs, Optima
+
+if TYPE_CHECKING:
+    from .problem import NetworkQP
+
+#: Entries of x measured at once, so that the temporaries stay in the processor's cache.
+_CHUNK = 1 << 15
+#: A linear arc with an infinite bound makes the Lagrangian bound −∞ at the least rounding error in its
+#: prices. Such an arc is searched up to this multiple of the largest flow.
+_REACH = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Per row: the cost (+∞ if infeasible, −∞ if unbounded) and the residual. `fault` is that of row `worst`."""
+
+    objectives: Floats
+    residuals: Floats
+    worst: int
+    fault: str
+
+
+class Prover:
+    """Residuals are relative to the cost and to the largest flow, or to a unit of each if those are smaller."""
+
+    def __init__(self, network: "NetworkQP", tolerance: float) -> None:
+        self._network, self._tolerance = network, tolerance
+        self._transposed = network.A.T
+        self._curved = network.h > 0
+        self._slope = -0.5 / np.where(self._curved, network.h, 1e-150)
+        limits = np.abs([network.lower, network.upper])
+        self._open = ~self._curved & np.isinf(limits).any(axis=0)
+        # The units are 1 unless the data are smaller, when a floor of 1 would let any answer pass.
+        self._flow_unit = min(1.0, float(limits[np.isfinite(limits)].max(initial=0.0))) or 1.0
+        costs = (network.h * self._flow_unit + np.abs(network.b)) * self._flow_unit
+        self._cost_unit = min(1.0, float(costs.max())) or 1.0
+
+    def costs(self, x: Floats) -> Floats:
+        return np.asarray((x * x) @ self._network.h + x @ self._network.b)
+
+    def _weights(self, x: Floats, costs: Floats) -> Floats:
+        """Per row, the residual of one unit of stray flow: by its size, or by its worth at the dearest arc."""
+        dearest = np.abs(2 * self._network.h * x + self._network.b).max(axis=1)
+        largest = np.maximum(np.abs(x).max(axis=1), self._flow_unit)
+        return np.asarray(np.maximum(1 / largest, dearest / np.maximum(np.abs(costs), self._cost_unit)))
+
+    def idle(self, outages: Arcs, x: Floats, tolerance: float) -> NDArray[np.bool_]:
+        """Halle's sets Z: the arcs whose failure leaves each row of x optimal, to within `tolerance`."""
+        with np.errstate(all="ignore"):
+            idle = np.abs(x) * self._weights(x, self.costs(x))[:, None] <= tolerance
+        # The failure of an arc that must carry flow lifts a constraint, and may lower the cost.
+        idle &= (self._network.lower <= 0) & (self._network.upper >= 0)
+        np.put_along_axis(idle, outages, True, axis=1)
+        return np.asarray(idle)
+
+    def prove(self, outages: Arcs, optima: Optima, *, until_fault: bool = False) -> Proof:
+        """With `until_fault`, no prices of our own are sought once one row is known to be wrong."""
+        objectives, strays, gaps = np.empty((3, len(outages)))
+        step = max(1, _CHUNK // self._network.arcs)
+        for first in range(0, len(outages), step):
+            rows = slice(first, first + step)
+            measured = self._measure(outages[rows], optima.x[rows], optima.prices[rows])
+            objectives[rows], strays[rows], gaps[rows] = measured
+        residuals = np.maximum(strays, gaps)
+
+        doubtful = np.flatnonzero((residuals > self._tolerance) | (optima.status != OPTIMAL))
+        worst, fault = 0, ""
+        for row in doubtful[np.argsort(-residuals[doubtful], kind="stable")]:
+            outage, status = outages[row], optima.status[row]
+            if status == INFEASIBLE:
+                holds = self._refutes(outage, optima.prices[row]) or not self._feasible(outage)
+                objectives[row], residuals[row] = np.inf, 0.0 if holds else np.inf
+                cause = "a feasible flow exists"
+            elif status == UNBOUNDED:
+                holds = reference.has_ray(self._network, outage) and self._feasible(outage)
+                objectives[row], residuals[row] = -np.inf, 0.0 if holds else np.inf
+                cause = "the cost is bounded below, or no flow is feasible"
+            elif strays[row] > self._tolerance:
+                cause = self._describe_stray(outage, optima.x[row])
+            else:
+                if gaps[row] > self._tolerance:
+                    prices = reference.prices(self._network, outage)
+                    gap = self._measure(outage[None], optima.x[row][None], prices[None])[2][0]
+                    residuals[row] = max(strays[row], min(gap, gaps[row]))
+                cause = "the cost does not meet the dual bound"
+            if residuals[row] > self._tolerance and (not fault or residuals[row] > residuals[worst]):
+                worst, fault = int(row), cause
+                if until_fault:
+                    residuals[doubtful] = np.minimum(residuals[doubtful], residuals[row])
+                    break
+        return Proof(objectives, residuals, worst, fault)
+
+    def _measure(self, outages: Arcs, x: Floats, prices: Floats) -> tuple[Floats, Floats, Floats]:
+        """The cost, the relative infeasibility and the relative gap of each row. NaN counts as infinite."""
+        network = self._network
+        with np.errstate(all="ignore"):
+            costs = self.costs(x)
+            outside = np.maximum(network.lower - x, x - network.upper)
+            np.put_along_axis(outside, outages, np.abs(np.take_along_axis(x, outages, axis=1)), axis=1)
+            stray = np.maximum(outside.max(axis=1), np.abs(network.A @ x.T).max(axis=0))
+            stray *= self._weights(x, costs)
+
+            reduced = np.subtract(network.b, (self._transposed @ prices.T).T, order="C")
+            best = np.minimum(np.maximum(reduced * self._slope, network.lower), network.upper)
+            if self._open.any():
+                reach = _REACH * np.maximum(np.abs(x).max(axis=1, keepdims=True), self._flow_unit)
+                lowest = np.where(self._open & np.isinf(network.lower), -reach, -np.inf)
+                best = np.clip(best, lowest, np.where(self._open & np.isinf(network.upper), reach, np.inf))
+            np.put_along_axis(best, outages, 0.0, axis=1)
+            bounds = (best * best) @ network.h + np.einsum("ij,ij->i", best, reduced)
+            # Huge prices must not buy a bound with their rounding errors.
+            rounding = np.finfo(float).eps * np.abs(prices).max(axis=1) * np.abs(best).max(axis=1)
+            gaps = (np.abs(costs - bounds) + rounding) / np.maximum(np.abs(costs), self._cost_unit)
+        return costs, np.where(np.isnan(stray), np.inf, stray), np.where(np.isnan(gaps), np.inf, gaps)
+
+    def _refutes(self, outage: Arcs, ray: Floats) -> bool:
+        """Farkas: whether y'A x < 0 all over the box, so that A x = 0 nowhere in it."""
+        lower, upper = self._network.bounds_without(outage)
+        with np.errstate(all="ignore"):
+            slopes = self._transposed @ ray
+            corner = np.where(slopes > 0, upper, np.where(slopes < 0, lower, 0.0))
+            return bool(slopes @ corner < -1e-12 * np.abs(ray).max() * np.abs(corner).sum())
+
+    def _feasible(self, outage: Arcs) -> bool:
+        return reference.feasible(self._network, outage, self._flow_unit)
+
+    def _describe_stray(self, outage: Arcs, x: Floats) -> str:
+        if not np.isfinite(x).all():
+            return f"x is not a vector of {len(x)} finite flows"
+        lower, upper = self._network.bounds_without(outage)
+        outside, imbalance = np.maximum(lower - x, x - upper), np.abs(self._network.A @ x)
+        arc, node = np.argmax(outside), np.argmax(imbalance)
+        if outside[arc] >= imbalance[node]:
+            return f"arc {arc} carries {x[arc]:.9g}, outside [{lower[arc]:.9g}, {upper[arc]:.9g}]"
+        return f"node {node} is out of balance by {imbalance[node]:.3g}"

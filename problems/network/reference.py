@@ -1,0 +1,63 @@
+"""What the check works out for itself, one subinstance at a time, when an answer carries no proof."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse
+
+from ..arrays import Floats
+from .answer import Arcs
+
+if TYPE_CHECKING:
+    from .problem import NetworkQP
+
+
+def prices(network: "NetworkQP", outage: Arcs) -> Floats:
+    """Node prices from a tight interior-point solve. They only feed the dual bound, so need no trust."""
+    import piqp
+
+    lower, upper = network.bounds_without(outage)
+    limits = np.abs([lower, upper])
+    flow = min(1.0, limits[np.isfinite(limits)].max(initial=0.0)) or 1.0
+    cost = float(np.max(network.h * flow + np.abs(network.b))) or 1.0
+    solver = piqp.SparseSolver()
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-12
+    solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-13
+    solver.settings.max_iter = 60
+    hessian = scipy.sparse.diags(2 * network.h * flow / cost, format="csc")
+    matrix = scipy.sparse.csc_matrix(network.A, copy=True)
+    solver.setup(
+        hessian, network.b / cost, matrix, np.zeros(network.nodes), x_l=lower / flow, x_u=upper / flow
+    )
+    solver.solve()
+    return np.asarray(-cost * solver.result.y)
+
+
+def feasible(network: "NetworkQP", outage: Arcs, flow_unit: float) -> bool:
+    """False only if there is shown to be no feasible flow."""
+    lower, upper = network.bounds_without(outage)
+    if (lower <= 0).all() and (upper >= 0).all():
+        return True
+    infeasible = 2
+    return bool(
+        _lp(network, np.zeros(network.arcs), lower / flow_unit, upper / flow_unit).status != infeasible
+    )
+
+
+def has_ray(network: "NetworkQP", outage: Arcs) -> bool:
+    """Whether some circulation on linear arcs lowers the cost and meets no bound."""
+    lower, upper = network.bounds_without(outage)
+    down, up = (np.isinf(bound) & (network.h == 0) for bound in (lower, upper))
+    largest = np.abs(network.b[down | up]).max(initial=0.0)
+    if not largest:
+        return False
+    steepest = _lp(network, np.where(down | up, network.b / largest, 0.0), -1.0 * down, 1.0 * up)
+    return bool(steepest.success and steepest.fun < -1e-10)
+
+
+def _lp(network: "NetworkQP", costs: Floats, lower: Floats, upper: Floats) -> Any:
+    from scipy.optimize import linprog
+
+    tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    box = np.column_stack([lower, upper])
+    return linprog(costs, A_eq=network.A, b_eq=np.zeros(network.nodes), bounds=box, options=tight)
