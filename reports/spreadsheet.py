@@ -1,0 +1,30 @@
+"""CSV that a spreadsheet opens without running anything."""
+
+import csv
+import math
+from collections.abc import Iterable
+from typing import TextIO
+
+import pandas as pd
+
+from .escape import for_spreadsheet
+
+
+def write_csv(stream: TextIO, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
+    """Write rows as they come, to a stream opened with newline="". None and NaN become empty cells."""
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+
+
+def write_frame(stream: TextIO, frame: pd.DataFrame) -> None:
+    """Write a DataFrame's columns, and not its index."""
+    write_csv(stream, frame.columns, frame.itertuples(index=False, name=None))
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return for_spreadsheet(value.replace("\r\n", "\n").replace("\r", "\n"))
+    if isinstance(value, float):
+        return "" if math.isnan(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
+    return "" if value is pd.NA else value

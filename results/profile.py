@@ -1,0 +1,120 @@
+"""Performance profiles (Dolan and Moré, 2002)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .curves import Curves
+from .errors import ResultsError
+from .reading.sources import read_results
+from .table import Results
+
+_LARGEST = float(np.finfo(float).max)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile(Curves):
+    """ρ(τ): the share of problems that an algorithm solves within τ times the least cost of any.
+
+    values   the ratios, problems × algorithms in rank order; inf for a failure
+    costs    the costs behind them, after the floor
+    floor    what smaller costs were raised to
+    shift    of the geometric mean
+    penalty  what a failure costs in the geometric mean
+    results  what the profile was computed from
+    """
+
+    costs: pd.DataFrame
+    floor: float
+    shift: float
+    penalty: float
+    results: Results
+
+    def rho(self, tau: float) -> pd.Series:
+        """ρ(τ) of each algorithm."""
+        return self.share(tau)
+
+    def summary(self, taus: Iterable[float] = (2,)) -> pd.DataFrame:
+        """In rank order: solved, wins, rho(τ) for each τ, shifted_geomean, and that relative to the least."""
+        means = shifted_geomean(self.costs, self.shift, self.penalty)
+        return pd.DataFrame(
+            {
+                "solved": np.isfinite(self.values).sum(),
+                "wins": (self.share(1) * len(self.values)).round().astype(int),
+                **{f"rho({tau:g})": self.share(tau) for tau in taus},
+                "shifted_geomean": means,
+                "relative": means / means.min(),
+            }
+        )
+
+    def among(
+        self, algorithms: Iterable[str] | None = None, problems: Iterable[str] | None = None
+    ) -> "Profile":
+        """The profile of a smaller contest, with the same floor, shift and penalty."""
+        costs = self.costs if algorithms is None else self.costs[list(algorithms)]
+        costs = costs if problems is None else costs.loc[list(problems)]
+        return _ranked(costs, self.floor, self.shift, self.penalty, self.results)
+
+
+def performance_profile(
+    data: Any, *, floor: float | None = None, shift: float | None = None, **reading: Any
+) -> Profile:
+    """The profile of `Results`, or of anything that `read_results(data, **reading)` reads.
+
+    r[p, a] = cost[p, a] / min over a of cost[p, a], and ρ_a(τ) = |{p: r[p, a] ≤ τ}| / |P|.
+    Ties all win. A failed or missing result has r = ∞, and a problem that nobody solves stays in P.
+
+    Costs below `floor` are raised to it; by default it is half the least positive cost, and moves only zeros.
+    Algorithms are ranked by exp(mean log(cost + shift)) − shift, with a failure at the limit or, if none is
+    known, at twice the largest cost of a success. The default `shift` is the power of ten at or below the
+    median of the problems' least costs.
+    """
+    if isinstance(data, Results) and reading:
+        raise ResultsError(f"pass {', '.join(reading)} to read_results: these results are already read")
+    results = data if isinstance(data, Results) else read_results(data, **reading)
+    if floor is not None and not 0 < floor < math.inf:
+        raise ResultsError(f"the floor must be a positive number, not {floor:g}")
+    if shift is not None and not 0 <= shift < math.inf:
+        raise ResultsError(f"the shift must be zero or a positive number, not {shift:g}")
+    costs = results.costs.fillna(math.inf)
+    values = costs.to_numpy()
+    if floor is None:
+        positive = values[np.isfinite(values) & (values > 0)]
+        floor = max(float(positive.min()) / 2, math.ulp(0)) if positive.size else 1.0
+    values = np.maximum(values, floor)
+    least = values.min(axis=1)
+    if shift is None:
+        solved = least[np.isfinite(least)]
+        shift = 10.0 ** math.floor(math.log10(np.median(solved))) if solved.size else 1.0
+    largest = float(values[np.isfinite(values)].max(initial=floor))
+    penalty = min(2 * largest, _LARGEST) if results.limit is None else max(results.limit, largest)
+    return _ranked(pd.DataFrame(values, costs.index, costs.columns), floor, shift, penalty, results)
+
+
+def shifted_geomean(costs: pd.DataFrame, shift: float, penalty: float) -> pd.Series:
+    # Sorted, so that the order of the problems cannot break a tie through rounding.
+    values = np.sort(np.minimum(costs.to_numpy(), penalty), axis=0)
+    means = shift * np.expm1(np.log1p(values / shift).mean(0)) if shift else np.exp(np.log(values).mean(0))
+    return pd.Series(means, costs.columns)
+
+
+def _ranked(costs: pd.DataFrame, floor: float, shift: float, penalty: float, results: Results) -> Profile:
+    means, solved = shifted_geomean(costs, shift, penalty), np.isfinite(costs).sum()
+    costs = costs[sorted(costs.columns, key=lambda name: (means[name], -solved[name], name))]
+    values = costs.to_numpy()
+    with np.errstate(invalid="ignore", over="ignore"):
+        ratios = np.minimum(values / values.min(axis=1, keepdims=True), _LARGEST)
+    return Profile(
+        pd.DataFrame(np.where(np.isfinite(values), ratios, np.inf), costs.index, costs.columns),
+        f"τ (ratio to the best {results.cost})",
+        "ρ(τ) (share of problems)",
+        costs,
+        floor,
+        shift,
+        penalty,
+        results,
+    )

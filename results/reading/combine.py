@@ -1,0 +1,164 @@
+"""Join sources into one result for each problem and algorithm."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ResultsError
+from ..table import Results
+from .filters import matching
+from .request import Request, Source
+
+_KEYS = ["problem", "algorithm"]
+_MEASURES = {"status", "cost", "message", "host", "time", "iterations", "objective", "residual"}
+_MEASURES |= {"cpu_time", "peak_memory"}
+
+
+def combine(sources: Sequence[Source], request: Request) -> Results:
+    notes = [note for source in sources for note in source.notes]
+    costs = list(dict.fromkeys(source.cost for source in sources if source.cost))
+    if len({cost.casefold() for cost in costs}) > 1:
+        raise ResultsError(f"the files hold different costs ({', '.join(costs)}): choose one with --cost")
+    renamings = [{} for _ in sources] if request.merge else _tell_apart(sources, notes)
+    rows = _stacked([_renamed(source, names) for source, names in zip(sources, renamings, strict=True)])
+    for key, other in (_KEYS, _KEYS[::-1]):
+        rows[key] = _one_spelling(rows, key, other, notes)
+    rows = _chosen(rows, "problem", request.problems, notes)
+    rows = _chosen(rows, "algorithm", request.algorithms, notes)
+    if request.fail_at is not None:
+        over = np.isfinite(rows["cost"]) & (rows["cost"] >= request.fail_at)
+        status = "time_limit" if costs in ([], ["time"]) else "limit"
+        statuses = rows["status"].cat.set_categories(rows["status"].cat.categories.union([status]))
+        rows = rows.assign(cost=rows["cost"].mask(over, np.inf), status=statuses.mask(over, status))
+    cells = _without_repetitions(rows, notes)
+    problems, algorithms = (pd.Index(cells[key].cat.categories, name=key) for key in _KEYS)
+    matrix = np.full((len(problems), len(algorithms)), np.nan)
+    matrix[cells["problem"].cat.codes, cells["algorithm"].cat.codes] = cells["cost"]
+    histories = [
+        source.run.histories.replace({"algorithm": names})
+        for source, names in zip(sources, renamings, strict=True)
+        if source.run and len(source.run.histories)
+    ]
+    runs = tuple(source.run for source in sources if source.run)
+    if any(run.provenance.get("machine") != runs[0].provenance.get("machine") for run in runs):
+        notes.append("The runs were made on different machines, so their times may not be comparable.")
+    limits = [source.limit for source in sources if source.limit]
+    return Results(
+        pd.DataFrame(matrix, problems, algorithms),
+        cells,
+        _attributes(cells, problems, sources),
+        costs[0] if costs else "cost",
+        request.fail_at or max(limits, default=None),
+        tuple(notes),
+        pd.concat(histories) if histories else pd.DataFrame(columns=[*_KEYS, "work", "value"]),
+        tuple(source.name for source in sources),
+        runs,
+    )
+
+
+def _tell_apart(sources: Sequence[Source], notes: list[str]) -> list[dict[str, str]]:
+    """For each source, new names for the algorithms that another source has too."""
+    names = [list(source.rows["algorithm"].cat.categories) for source in sources]
+    uses = Counter(name for own in names for name in {name.casefold() for name in own})
+    paths = [PurePath(source.name) for source in sources]
+    labellings = ([path.stem for path in paths], [path.parent.name for path in paths], list(map(str, paths)))
+    numbered = [str(number + 1) for number in range(len(paths))]
+    labels = next((own for own in labellings if len(set(own) - {""}) == len(own)), numbered)
+    if shared := sorted({name for own in names for name in own if uses[name.casefold()] > 1}):
+        notes.append(
+            f"More than one source has {', '.join(shared[:8])}{', …' * (len(shared) > 8)}: kept apart, with "
+            "the source in brackets. --merge pools them."
+        )
+    return [
+        {name: f"{name} ({label})" for name in own if uses[name.casefold()] > 1}
+        for own, label in zip(names, labels, strict=True)
+    ]
+
+
+def _renamed(source: Source, names: dict[str, str]) -> Source:
+    algorithms = source.rows["algorithm"].cat.rename_categories(names)
+    return replace(source, rows=source.rows.assign(algorithm=algorithms))
+
+
+def _stacked(sources: Sequence[Source]) -> pd.DataFrame:
+    if len(sources) == 1:
+        return sources[0].rows
+    types = {
+        key: pd.CategoricalDtype(list(dict.fromkeys(n for s in sources for n in s.rows[key].cat.categories)))
+        for key in (*_KEYS, "status")
+    }
+    frames = [source.rows.astype(dict.fromkeys(types, object)).astype(types) for source in sources]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _one_spelling(rows: pd.DataFrame, key: str, other: str, notes: list[str]) -> pd.Series:
+    """Join names that differ only in letter case, unless both have a result for the same `other`."""
+    names = rows[key].cat.categories
+    groups, folded = pd.factorize(np.array([name.casefold() for name in names], dtype=object))
+    if len(folded) == len(names):
+        return rows[key]
+    codes = rows[key].cat.codes.to_numpy()
+    spellings = pd.Series(codes).groupby([groups[codes], rows[other].cat.codes.to_numpy()]).nunique()
+    distinct = np.isin(groups, spellings[spellings > 1].index.get_level_values(0))
+    target = np.where(distinct, np.arange(len(names)), np.unique(groups, return_index=True)[1][groups])
+    if len(moved := np.flatnonzero(target != np.arange(len(names)))):
+        notes.append(
+            f"Took {key} names that differ only in letter case as one, such as {names[moved[0]]!r} and "
+            f"{names[target[moved[0]]]!r}."
+        )
+    joined = pd.Categorical.from_codes(target[codes], names).remove_unused_categories()
+    return pd.Series(joined, rows.index)
+
+
+def _chosen(rows: pd.DataFrame, key: str, patterns: Sequence[str], notes: list[str]) -> pd.DataFrame:
+    if not patterns:
+        return rows
+    names = rows[key].cat.categories
+    chosen = matching(names, patterns)
+    found = {name.casefold() for name in chosen}
+    unmatched = [text for text in patterns if text.casefold() not in found and not matching(chosen, [text])]
+    if not chosen or (unmatched and key == "algorithm"):
+        raise ResultsError(f"no {key} matches {unmatched[0]!r}. The {key}s include: {', '.join(names[:12])}")
+    if unmatched:
+        notes.append(f"No problem matches {len(unmatched)} of the names asked for, such as {unmatched[0]!r}.")
+    rows = rows[rows[key].isin(chosen)]
+    return rows.assign(**{key: rows[key].cat.set_categories(chosen)})
+
+
+def _without_repetitions(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The median of repeated rows. One failure fails the cell; a blank repetition is passed over."""
+    algorithms = rows["algorithm"].cat
+    cell = rows["problem"].cat.codes.astype(np.int64) * len(algorithms.categories) + algorithms.codes
+    if cell.is_unique:
+        return rows.reset_index(drop=True)
+    costs = rows["cost"].groupby(cell)
+    worst, median = costs.transform("max"), costs.transform("median")
+    speaks = (rows["cost"] == worst) | worst.isna()
+    cells = rows.assign(cost=median.mask(np.isinf(worst), np.inf))[speaks][~cell[speaks].duplicated()]
+    note = f"{(costs.size() > 1).sum():,} cells have repeated rows: took the median."
+    if mixed := (np.isinf(costs.max()) & np.isfinite(costs.min())).sum():
+        note += f" {mixed:,} of them failed in some repetitions only, and count as failed."
+    texts = rows.drop(columns=[*_KEYS, *_MEASURES], errors="ignore").select_dtypes(exclude="number")
+    if varying := [name for name in texts if (texts[name].groupby(cell).nunique() > 1).any()]:
+        note += (
+            f" The rows differ in {varying[0]!r}: if they are not repetitions, choose with --where, or add "
+            "that column to --algorithm-column."
+        )
+    notes.append(note)
+    return cells.reset_index(drop=True)
+
+
+def _attributes(cells: pd.DataFrame, problems: pd.Index, sources: Sequence[Source]) -> pd.DataFrame:
+    """The columns that have one value for each problem: a run's parameters, or a table's sizes and families."""
+    names = [name for name in cells if name not in _KEYS and name not in _MEASURES]
+    if all(source.run for source in sources):
+        names = [
+            name for name in names if any(source.run and name in source.run.problems for source in sources)
+        ]
+    grouped = cells.groupby("problem", observed=False)
+    constant = [name for name in names if grouped[name].nunique().max() == 1]
+    return grouped[constant].first().set_axis(problems) if constant else pd.DataFrame(index=problems)

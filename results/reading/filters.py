@@ -1,0 +1,53 @@
+"""Choose rows by their values, and problems or algorithms by name."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from ..errors import ResultsError
+from .numbers import parse_number
+from .request import Request
+from .sheet import Sheet
+
+
+def matching(names: Iterable[str], patterns: Sequence[str]) -> list[str]:
+    """The names that equal a pattern or match it as a glob, in any letter case."""
+    exact = {pattern.casefold() for pattern in patterns}
+    globs = [pattern for pattern in exact if set(pattern) & set("*?[")]
+    return [
+        name
+        for name in names
+        if name.casefold() in exact or any(fnmatchcase(name.casefold(), glob) for glob in globs)
+    ]
+
+
+def filtered(sheet: Sheet, request: Request) -> Sheet:
+    """The rows that pass every condition of `request.where`: one of some values, or a bound such as >=100."""
+    for name, wanted in request.where.items():
+        column = sheet.require(name)
+        choices = [str(value) for value in (wanted if isinstance(wanted, list | tuple | set) else [wanted])]
+        words, numbers = sheet.words(column), sheet.numbers(column)
+        keep = np.asarray(words.isin(matching(words.categories, choices)))
+        within = []
+        for choice in choices:
+            sign = choice[: len(choice) - len(choice.lstrip("<>="))]
+            bound = parse_number(choice[len(sign) :])
+            if sign in _COMPARISONS and not math.isnan(bound):
+                within.append(_COMPARISONS[sign](numbers, bound))
+            else:
+                keep = keep | (numbers == parse_number(choice))
+        if within:
+            keep = (keep if len(within) < len(choices) else True) & np.all(within, axis=0)
+        if not keep.any():
+            raise ResultsError(
+                f"{sheet.name}: no row has {column} {' or '.join(choices)}. "
+                f"Its values include: {', '.join(words.categories[:12])}"
+            )
+        sheet = replace(sheet, frame=sheet.frame[keep], decimal=sheet.decimal_mark)
+    return sheet
+
+
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}

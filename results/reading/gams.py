@@ -1,0 +1,78 @@
+"""GAMS trace files."""
+
+import csv
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ResultsError
+from ..table import SOLVED
+from .filters import filtered
+from .layouts import read_long
+from .request import Request, Source
+from .sheet import Sheet
+
+_DEFAULT_COLUMNS = (
+    "InputFileName,ModelType,SolverName,NLP,MIP,JulianDate,Direction,NumberOfEquations,NumberOfVariables,"
+    "NumberOfDiscreteVariables,NumberOfNonZeros,NumberOfNonlinearNonZeros,OptionFile,ModelStatus,SolverStatus,"
+    "ObjectiveValue,ObjectiveValueEstimate,SolverTime,NumberOfIterations,NumberOfDomainViolations,"
+    "NumberOfNodes,Comment"
+)
+_DEFINITION = re.compile(r"^\*\s*Trace Record Definition.*\n((?:\*.*\n)*)", re.IGNORECASE | re.MULTILINE)
+_RECORD = re.compile(
+    r"\s*(\*.*\n\s*)*[^,\n]+,\s*(R?MIP|LP|D?NLP|R?MINLP|R?MIQCP|QCP|MCP|R?MPEC|CNS|EMP)\s*,([^,\n]*,){16}",
+    re.I,
+)
+# Optimal, locally optimal, unbounded, infeasible, integer solution, integer infeasible, the three kinds of
+# solved, and unbounded or infeasible with no solution returned.
+_CONCLUSIVE = (1, 2, 3, 4, 8, 10, 15, 16, 17, 18, 19)
+_STOPS = {2: "iteration_limit", 3: "time_limit", 6: "unsupported"}
+
+
+def is_trace(text: str) -> bool:
+    return bool(_DEFINITION.search(text[:5000]) or _RECORD.match(text[:5000]))
+
+
+def read_trace(text: str, name: str, request: Request) -> Source:
+    """A solve succeeded if the solver ended normally (SolverStatus 1) with a conclusive ModelStatus."""
+    columns = _columns(text)
+    rows = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip(" \t,") and not line.lstrip().startswith("*"):
+            cells = next(csv.reader([line])) if '"' in line else line.split(",")
+            if len(cells) < len(columns) - (columns[-1] == "Comment"):
+                raise ResultsError(
+                    f"{name}, line {number}: {len(cells)} fields, but a record has {len(columns)}"
+                )
+            rows[number] = [*cells, ""][: len(columns)]
+    if not rows:
+        raise ResultsError(f"{name} is empty: the trace has no records")
+    sheet = Sheet(name, pd.DataFrame(list(rows.values()), list(rows), columns, dtype=object), decimal=".")
+    problem = request.problem_column or sheet.require("InputFileName")
+    sheet = filtered(sheet, request)
+    solver = sheet.numbers(sheet.require("SolverStatus"))
+    statuses = np.array([_STOPS.get(code, "failed") for code in solver], dtype=object)
+    model = sheet.find("ModelStatus")
+    statuses[(solver == 1) & (np.isin(sheet.numbers(model), _CONCLUSIVE) if model else True)] = SOLVED
+    own_rule = request.status_column is None
+    source = read_long(sheet, replace(request, problem_column=problem), statuses if own_rule else None)
+    stated = re.search(r"^\*\s*TIMELIMIT\s*,\s*(\d+\.?\d*)\s*$", text, re.IGNORECASE | re.MULTILINE)
+    return replace(source, limit=float(stated[1])) if stated and source.cost == "time" else source
+
+
+def _columns(text: str) -> list[str]:
+    """The names that follow the definition's title and its record type, up to a blank comment."""
+    definition = _DEFINITION.search(text)
+    if not definition:
+        return _DEFAULT_COLUMNS.split(",")
+    names: list[str] = []
+    continued = True
+    for line in (line[1:].strip() for line in definition[1].splitlines()):
+        if names and not (line and (continued or line.startswith(","))):
+            break
+        if names or "," in line:
+            names += [name.strip() for name in line.split(",") if name.strip()]
+            continued = line.endswith(",")
+    return names or _DEFAULT_COLUMNS.split(",")

@@ -1,0 +1,115 @@
+"""A grid of cells under a header, with the line that each row came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import ResultsError
+from .numbers import decimal_evidence, parse_number
+
+_GUARDED_FORMULA = re.compile(r"'(?='*[=+\-@])")
+
+
+def plain(name: object) -> str:
+    """A header or a word, without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def clean(cell: object) -> str:
+    """A cell as text: trimmed, and without the apostrophe that guards a formula in a spreadsheet."""
+    text = str(cell).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.strip("\u200b\ufeff"))
+    return text[1:] if text.startswith("'") and _GUARDED_FORMULA.match(text) else text
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`frame` holds the cells as they were written, and its index holds their line numbers."""
+
+    name: str
+    frame: pd.DataFrame
+    separator: str = ","
+    decimal: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def find(self, *names: str) -> str | None:
+        """The column for the first of `names` that is there, whatever its case or its unit in brackets."""
+        for name in names:
+            if name in self.frame.columns:
+                return name
+            for spell in (plain, lambda header: plain(re.sub(r"[(\[].*[)\]]$", "", header))):
+                for column in self.frame.columns:
+                    if spell(column) == plain(name) != "":
+                        return str(column)
+        return None
+
+    def require(self, name: str) -> str:
+        column = self.find(name)
+        if column is None:
+            raise ResultsError(f"{self.name} has no column {name!r}. It has: {', '.join(self.frame.columns)}")
+        return column
+
+    def place(self, row: int, column: str) -> str:
+        """Where the cell at position `row` stands, for a message."""
+        return f"{self.name}, line {self.frame.index[row]}, column {column!r}"
+
+    def words(self, column: str) -> pd.Categorical:
+        """The cleaned text of a column, with categories in order of appearance. An absent cell is ""."""
+        codes, cells = pd.factorize(self.frame[column].to_numpy(object))
+        texts = [clean(cell) for cell in cells] + [""] * bool((codes < 0).any())
+        merged, words = pd.factorize(np.array(texts, dtype=object))
+        return pd.Categorical.from_codes(merged[codes], pd.Index(words, dtype=object))
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        """A column's values, with NaN for each cell that is not a number."""
+        cells = self.frame[column]
+        if pd.api.types.is_timedelta64_dtype(cells):
+            cells = cells.dt.total_seconds()
+        if pd.api.types.is_numeric_dtype(cells):
+            return np.array(cells.to_numpy(float, na_value=np.nan))
+        raw = cells.to_numpy(object)
+        return np.fromiter(map(self._number, raw), float, len(raw))
+
+    def _number(self, cell: Any) -> float:
+        if not isinstance(cell, str):
+            return float(cell) if isinstance(cell, int | float | np.number) else np.nan
+        if self.decimal_mark == "." and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        return parse_number(cell, self.decimal_mark)
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """The mark that was asked for, or else the one that the cells prove."""
+        if self.decimal:
+            return self.decimal
+        columns = [cells.tolist() for _, cells in self.frame.select_dtypes(exclude="number").items()]
+        if not any("," in "".join(map(str, cells)) for cells in columns):
+            return "."
+        evidence = decimal_evidence({cell for cells in columns for cell in cells if isinstance(cell, str)})
+        if "," in evidence and "." in evidence:
+            # Names such as 1.5 in the first column say nothing of how the numbers are written.
+            evidence = decimal_evidence({c for cells in columns[1:] for c in cells if isinstance(c, str)})
+        if "," in evidence and "." in evidence:
+            raise ResultsError(
+                f"{self._line_of(evidence[','])} has a decimal comma, but {self._line_of(evidence['.'])} "
+                "has a decimal point: write all numbers one way"
+            )
+        if "?" in evidence and len(evidence) == 1 and self.separator != ";":
+            raise ResultsError(
+                f"{self._line_of(evidence['?'])} may have a decimal comma or a thousands separator: "
+                "write the numbers with a decimal point and no grouping"
+            )
+        return "." if "." in evidence or not evidence else ","
+
+    def _line_of(self, cell: str) -> str:
+        return f"{cell.strip()!r} ({self.name}, line {(self.frame == cell).any(axis=1).idxmax()})"

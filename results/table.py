@@ -1,0 +1,46 @@
+"""The outcome of every algorithm on every problem, whatever it was read from."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .run import Run
+
+SOLVED = "solved"
+MISSING = "missing"
+# A run stores the last two only once its check has confirmed the claim.
+CONFIRMED = (SOLVED, "infeasible", "unbounded")
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Outcomes, with one cost chosen.
+
+    costs      problems × algorithms: the cost of a success, inf for a failure, NaN where there is no result
+    cells      problem, algorithm, status, cost (as in `costs`), then the source's other columns
+    problems   what is known of each problem (family, size, …), indexed like `costs`
+    cost       the name of the cost
+    limit      the cost at which a solve was stopped, if that is known
+    notes      what was assumed while reading
+    histories  problem, algorithm, work, value
+    """
+
+    costs: pd.DataFrame
+    cells: pd.DataFrame
+    problems: pd.DataFrame
+    cost: str
+    limit: float | None = None
+    notes: tuple[str, ...] = ()
+    histories: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sources: tuple[str, ...] = ()
+    runs: tuple[Run, ...] = ()
+
+    def failures(self) -> pd.DataFrame:
+        """How many problems each algorithm did not solve, by status. Absent results count as `missing`."""
+        failed = self.cells[np.isinf(self.cells["cost"])]
+        counts = failed.groupby(["algorithm", "status"], observed=True).size().unstack(fill_value=0)
+        counts = pd.DataFrame(counts.to_numpy(), list(counts.index), list(counts.columns))
+        counts = counts.reindex(self.costs.columns, fill_value=0)
+        counts[MISSING] = self.costs.isna().sum() + counts.get(MISSING, 0)
+        return counts.loc[:, counts.any()].astype(int)
