@@ -1,0 +1,1 @@
+"""The file formats of linear and quadratic programs."""

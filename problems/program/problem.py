@@ -1,0 +1,96 @@
+"""A linear or convex quadratic program."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import Floats, read_only, vector
+from ..errors import InputError
+from ..feasibility.system import LinearSystem
+from ..problem import Problem, Verdict
+from ..solution import Solution
+from .check import check_optimal
+from .hessian import require_convex, symmetric_hessian
+from .unboundedness import check_unbounded
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Program(Problem):
+    """min ½ xᵀQx + cᵀx + constant over the points of `constraints`. `Q` is whole and symmetric, or None.
+
+    Algorithms always minimize: with `maximize`, the attributes `c`, `Q` and `constant` hold the negatives of
+    what was given. Reported objectives and `optimum`, a known optimal value, are in the sense given.
+    `names` label the variables.
+
+    A solution's `dual` may hold the row multipliers y, with Qx + c − Aᵀy zero where x is off its bounds;
+    for a claim of infeasibility, a Farkas certificate; for one of unboundedness, a direction of descent.
+    """
+
+    kind: ClassVar[str] = "program"
+
+    constraints: LinearSystem
+    c: Floats
+    Q: sparse.csr_array | None
+    constant: float
+    maximize: bool
+    optimum: float | None
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        constraints: LinearSystem,
+        c: ArrayLike,
+        Q: Any = None,
+        *,
+        constant: float = 0.0,
+        maximize: bool = False,
+        optimum: float | None = None,
+        names: Sequence[str] = (),
+    ) -> None:
+        if not isinstance(constraints, LinearSystem):
+            raise InputError(f"constraints must be a LinearSystem, not a {type(constraints).__name__}")
+        size, sign = constraints.A.shape[1], -1.0 if maximize else 1.0
+        if size == 0:
+            raise InputError("a program needs at least one variable")
+        if len(names) not in (0, size):
+            raise InputError(f"names has length {len(names)}, but {size} is needed")
+        hessian = None if Q is None else symmetric_hessian(Q, size, sign)
+        # Only the duality gap rests on convexity, and the test can cost as much as a solve.
+        if hessian is not None and optimum is None:
+            require_convex(hessian, maximize)
+        vars(self).update(
+            constraints=constraints,
+            c=read_only(sign * vector("c", c, size)),
+            Q=hessian,
+            constant=sign * float(vector("constant", constant, 1)[0]),
+            maximize=bool(maximize),
+            optimum=None if optimum is None else float(vector("optimum", optimum, 1)[0]),
+            names=tuple(names),
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Unpickled arrays would be writable.
+        vars(self).update(state, c=read_only(state["c"]))
+        if self.Q is not None:
+            for part in ("data", "indices", "indptr"):
+                setattr(self.Q, part, read_only(getattr(self.Q, part)))
+
+    def __repr__(self) -> str:
+        A, form = self.constraints.A, "LP" if self.Q is None else "QP"
+        return f"Program({form}, {A.shape[0]} rows, {A.shape[1]} variables, {A.nnz} nonzeros)"
+
+    @property
+    def answer_shape(self) -> tuple[int, ...]:
+        return self.c.shape
+
+    def check(self, solution: Solution, tolerance: float) -> Verdict:
+        return check_optimal(self, solution, tolerance)
+
+    def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
+        return self.constraints.check_infeasible(solution, tolerance)
+
+    def check_unbounded(self, solution: Solution, tolerance: float) -> Verdict:
+        return check_unbounded(self, solution, tolerance)

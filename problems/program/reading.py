@@ -1,0 +1,49 @@
+"""Read a linear or quadratic program from a file."""
+
+import warnings
+from pathlib import Path
+
+from ..errors import InputError
+from ..feasibility.system import LinearSystem
+from ..text import COMPRESSED_SUFFIXES, format_suffix, read_text
+from .formats.draft import Draft, LineError
+from .formats.lp import parse_lp
+from .formats.mps import parse_mps
+from .problem import Program
+
+FORMATS = {".mps": parse_mps, ".qps": parse_mps, ".lp": parse_lp}
+SUFFIXES = tuple(suffix + packed for suffix in FORMATS for packed in ("", *COMPRESSED_SUFFIXES))
+
+
+def read_program(path: Path, optimum: float | None = None) -> Program:
+    """An MPS, QPS or LP file, whose optimal value may be known."""
+    draft = _read_draft(path)
+    try:
+        return Program(
+            _constraints(draft),
+            draft.c,
+            draft.Q,
+            constant=draft.constant,
+            maximize=draft.maximize,
+            optimum=optimum,
+            names=draft.names,
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _constraints(draft: Draft) -> LinearSystem:
+    return LinearSystem(draft.A, draft.row_lower, draft.row_upper, draft.lower, draft.upper)
+
+
+def _read_draft(path: Path) -> Draft:
+    text = read_text(path)
+    if format_suffix(path) not in FORMATS:
+        raise InputError(f"cannot tell the format of {path}: its name must end in {', '.join(FORMATS)}")
+    try:
+        draft = FORMATS[format_suffix(path)](text)
+    except LineError as fault:
+        raise InputError(f"{path}, line {fault.line}: {fault}") from None
+    for line, note in draft.notes:
+        warnings.warn(f"{path}, line {line}: {note}", stacklevel=3)
+    return draft
