@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .errors import unknown_name
+from .errors import InputError, unknown_name
 from .problem import Problem
 
 
@@ -49,6 +49,10 @@ class Suite:
     def summary(self) -> str:
         return (self.instances.__doc__ or "").strip().partition("\n")[0]
 
+    @property
+    def built_in(self) -> bool:
+        return self.instances.__module__.startswith(f"{__package__}.")
+
     def build(self, instance: Instance, seed: int) -> Problem:
         """The same problem for one suite, name and seed, whatever else is run."""
         digest = hashlib.sha256(f"{self.name}\0{instance.name}\0{seed}".encode()).digest()
@@ -79,7 +83,7 @@ def suite(
     """
 
     def register(instances: Lister) -> Lister:
-        _suites[name] = Suite(
+        made = Suite(
             name,
             instances,
             problem_type,
@@ -92,9 +96,23 @@ def suite(
             tuple(suffixes),
             listed,
         )
+        add_suite(made)
         return instances
 
     return register
+
+
+def add_suite(made: Suite) -> None:
+    earlier = (_suites if made.built_in else all_suites()).get(made.name)
+    if earlier and earlier.instances.__module__ != made.instances.__module__:
+        raise InputError(
+            f"suite {made.name!r} is already defined in {earlier.instances.__module__}: rename it"
+        )
+    _suites[made.name] = made
+
+
+def user_suites() -> list[Suite]:
+    return [known for known in _suites.values() if not known.built_in]
 
 
 def all_suites() -> dict[str, Suite]:

@@ -1,0 +1,63 @@
+"""Run a plan on this machine's cores."""
+
+import contextlib
+import queue
+import threading
+from collections.abc import Generator, Iterator
+
+from .plan import Entry, Plan
+from .turns import Measured, measure_problem
+from .workers.seat import Cancelled, Seat
+
+#: A problem, with the algorithms that have no cell for it yet.
+Task = tuple[Entry, list[str]]
+
+
+def run_locally(seat: Seat, plan: Plan, tasks: Iterator[Task], jobs: int) -> Generator[Measured, None, None]:
+    """Each job takes whole problems, so that the algorithms on one problem share a process."""
+    if jobs == 1:
+        for entry, algorithms in tasks:
+            yield from measure_problem(seat, plan.rules, entry, algorithms, plan.broken)
+        return
+
+    events: queue.Queue[Measured | Seat | BaseException] = queue.Queue(maxsize=4 * jobs)
+    seats = [seat, *(Seat(seat.setup) for _ in range(jobs - 1))]
+    threads: dict[Seat, threading.Thread] = {}
+
+    def work(own: Seat, entry: Entry, algorithms: list[str]) -> None:
+        try:
+            for measured in measure_problem(own, plan.rules, entry, algorithms, plan.broken):
+                events.put(measured)
+            events.put(own)
+        except Cancelled:
+            return
+        except BaseException as error:
+            events.put(error)
+
+    def assign(own: Seat) -> None:
+        threads.pop(own, None)
+        if task := next(tasks, None):
+            thread = threading.Thread(target=work, args=(own, *task), daemon=True)
+            thread.start()
+            threads[own] = thread
+
+    try:
+        for own in seats:
+            own.broken = seat.broken
+            assign(own)
+        while threads:
+            event = events.get()
+            if isinstance(event, BaseException):
+                raise event
+            if isinstance(event, Seat):
+                assign(event)
+            else:
+                yield event
+    finally:
+        for own in seats:
+            own.cancel()
+        while any(thread.is_alive() for thread in threads.values()):
+            with contextlib.suppress(queue.Empty):
+                events.get(timeout=0.01)
+        for own in seats[1:]:
+            own.close()

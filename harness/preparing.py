@@ -1,0 +1,63 @@
+"""From an experiment to a worker's set-up and a plan."""
+
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ..problems.errors import InputError
+from .experiment import Experiment
+from .plan import Plan, import_limit
+from .progress import note
+from .workers.desk import Desk
+from .workers.faults import Fault
+from .workers.plugins import declared_algorithms, installed_plugins, parse_plugin
+from .workers.seat import Seat, Setup
+
+_IMPORT_LIMIT_IF_UNSTATED = 60.0
+
+
+def make_setup(experiment: Experiment, definitions: bytes | None = None) -> Setup:
+    for plugin in experiment.plugins:
+        parse_plugin(plugin)
+    setup = Setup(
+        plugins=(*installed_plugins(), *experiment.plugins),
+        import_limit=import_limit(experiment.time_limit or _IMPORT_LIMIT_IF_UNSTATED),
+        threads=experiment.threads,
+        jobs=experiment.jobs,
+    )
+    if definitions is None:
+        return setup
+    return replace(setup, definitions=definitions, search_path=tuple(map(os.path.abspath, sys.path)))
+
+
+def start_and_report(seat: Seat) -> Mapping[str, tuple[str, str]]:
+    """Start the worker. Returns the status and message for each algorithm of a plugin that failed to import."""
+    try:
+        seat.start()
+    except Fault as fault:
+        raise InputError(f"a worker could not start: {fault}. {seat.output.last_line()}") from None
+    broken = {}
+    for plugin, fault in seat.broken.items():
+        message = f"{plugin.name if isinstance(plugin, Path) else plugin} failed {fault}"
+        note(f"Warning: {message}")
+        if isinstance(plugin, Path):
+            for name in declared_algorithms(plugin) or [plugin.stem]:
+                broken[name] = (str(fault.status), message)
+    return broken
+
+
+def prepare(seat: Seat, experiment: Experiment, lenient: bool = False) -> Plan:
+    broken = start_and_report(seat)
+    try:
+        return seat.call(Desk.plan, experiment, broken, lenient)
+    except Fault as fault:
+        raise InputError(f"the problems and algorithms could not be listed: {fault}") from None
+
+
+def fetch_data(plan: Plan) -> None:
+    if keys := [key for entry in plan.problems for key in entry.data]:
+        from ..problems.data.fetching import fetch
+
+        fetch(dict.fromkeys(keys))

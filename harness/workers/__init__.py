@@ -1,0 +1,1 @@
+"""Worker processes: how they are started and limited, and the work that is done inside them."""
