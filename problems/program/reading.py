@@ -32,6 +32,11 @@ def read_program(path: Path, optimum: float | None = None) -> Program:
         raise InputError(f"{path}: {error}") from None
 
 
+def read_constraints(path: Path) -> LinearSystem:
+    """The rows and bounds of an MPS, QPS or LP file, whatever its objective."""
+    return _constraints(_read_draft(path))
+
+
 def _constraints(draft: Draft) -> LinearSystem:
     return LinearSystem(draft.A, draft.row_lower, draft.row_upper, draft.lower, draft.upper)
 
