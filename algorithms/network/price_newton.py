@@ -1,0 +1,35 @@
+"""Our own method for network QPs."""
+
+from ...problems.errors import InputError
+from ...problems.network.problem import NetworkQP
+from .prices.batch import BatchSolver
+from .solvers import Solver, network_solver
+
+
+@network_solver("price-newton", aliases=("auto",))
+def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> Solver:
+    """Exact Newton steps on the node prices, each outage starting from its parent's optimum.
+
+    At prices y, arc j has the tension t = (A'y)_j and carries the x in [l, u] that minimizes h x² + (b − t) x.
+    The sum of these minima is the dual function. It is concave and piecewise quadratic, and its gradient is
+    −Ax, so at its maximum the flows balance and y proves them optimal. A failed arc leaves the prices valid
+    and only two nodes out of balance, which makes the parent's optimum a close start. Each iteration:
+
+    1. The linear arcs held at t = b (*tied*; they form a forest) take the flows that balance their ends. If
+       all nodes then balance, tied arcs past a bound are put to rest there; if there is none, stop.
+    2. Solve L d = −Ax, where L is the Laplacian with weight 1/(2h) on the arcs between their bounds and
+       infinite weight on tied ones. If a set of nodes is cut off and out of balance, d is ±1 on it instead.
+    3. Move y to the maximum along d, past any number of breakpoints. A linear arc that ends the search is
+       tied. If nothing ends it, the cut around that set proves the outage infeasible.
+
+    The method stops at rounding level, with |Ax| ≤ 2e-15 Σ|x|, whatever the tolerance, and calls no other
+    solver. `max_iterations` is per outage; the default is 1000 + 100 (nodes + arcs).
+
+    Its parts are the dual active-set method (Goldfarb and Idnani 1983), the long-step ratio test (Fourer
+    1994), Bland's rule (1977) and elimination without subtraction (Grassmann, Taksar and Heyman 1985).
+    """
+    if max_iterations is None:
+        max_iterations = 1000 + 100 * (network.nodes + network.arcs)
+    elif max_iterations < 0:
+        raise InputError(f"max_iterations must be zero or more, not {max_iterations}")
+    return BatchSolver(network, max_iterations)

@@ -1,0 +1,1 @@
+"""The parts of `price-newton`: Newton's method on the node prices of a network."""

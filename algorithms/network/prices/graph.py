@@ -1,0 +1,150 @@
+"""A network as the kernels read it: arcs by their ends, and nodes in the order of their elimination."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ....problems.arrays import Floats
+from ...compiled import kernel
+from ...registry import Unsupported
+
+#: Unsigned, so that the compiled loops need not test for negative indices.
+Indices = NDArray[np.uint32]
+Integers = NDArray[np.int64]
+
+#: Prices that differ by less than this share of their size are taken as equal.
+PRICE_ROUNDING = 1e-14
+
+
+class Graph(NamedTuple):
+    """Arc j runs from `tail[j]` (the −1 of its column) to `head[j]` (the +1). The last node is the outside."""
+
+    head: Indices
+    tail: Indices
+    h: Floats
+    b: Floats
+    #: A private copy of the bounds: those of failed arcs are zero during a solve.
+    lower: Floats
+    upper: Floats
+    #: Flow gained per unit of tension, 1/(2h); zero marks a linear arc.
+    conductance: Floats
+    curved: Indices
+    #: The node that stands for each row of A.
+    node_of_row: Indices
+    #: The least flow and a typical price in the data: the scales of rounding where the answer is zero.
+    flow_unit: float
+    price_unit: float
+
+
+class Pattern(NamedTuple):
+    """The links that eliminating the nodes in order creates, whichever arcs conduct.
+
+    Node k's links are `link_start[k]:link_start[k + 1]`. They lead to later nodes, in rising order: the first
+    to its parent in the elimination tree and the last to the outside.
+    """
+
+    link_start: Indices
+    link_from: Indices
+    link_to: Indices
+    #: The links that lead to each node.
+    inward_start: Indices
+    inward: Indices
+    #: The arcs whose earlier end is each node.
+    arc_start: Indices
+    arcs: Indices
+
+
+def arc_ends(A: sparse.sparray) -> tuple[Integers, Integers]:
+    """The rows of each column's +1 and −1, or the number of rows where it has none."""
+    matrix = A.tocoo()
+    nodes, arcs = matrix.shape
+    advice = "Use a general solver, such as piqp"
+    odd = np.flatnonzero(np.abs(matrix.data) != 1)
+    if odd.size:
+        entry = f"A[{matrix.row[odd[0]]}, {matrix.col[odd[0]]}] is {matrix.data[odd[0]]}"
+        raise Unsupported(f"A is not an incidence matrix: {entry}, not 1, -1 or 0. {advice}")
+    ends = np.full((2, arcs), nodes)
+    for end, sign in zip(ends, (1, -1), strict=True):
+        chosen = matrix.data == sign
+        repeats = np.bincount(matrix.col[chosen], minlength=1)
+        if repeats.max() > 1:
+            column = f"column {repeats.argmax()} has {repeats.max()} entries of {sign}"
+            raise Unsupported(f"A is not an incidence matrix: {column}, but an arc has one. {advice}")
+        end[matrix.col[chosen]] = matrix.row[chosen]
+    return ends[0], ends[1]
+
+
+def build_graph(A: sparse.sparray, h: Floats, b: Floats, lower: Floats, upper: Floats) -> Graph:
+    head, tail = arc_ends(A)
+    nodes = A.shape[0]
+    node_of_row = np.append(_minimum_degree(head, tail, nodes), nodes).astype(np.uint32)
+    costs = np.abs(b[b != 0])
+    price_unit = float(np.median(costs)) if costs.size else 0.0
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
+        bends = 2 * h * np.maximum(-lower, upper) > 10 * PRICE_ROUNDING * np.maximum(np.abs(b), price_unit)
+        conductance = np.where(bends, 0.5 / h, 0.0)
+        flows = np.abs(np.concatenate([lower, upper, b * conductance]))
+    flows = flows[(flows > 0) & (flows < np.inf)]
+    return Graph(
+        node_of_row[head],
+        node_of_row[tail],
+        *(np.array(values) for values in (h, b, lower, upper)),
+        conductance,
+        np.flatnonzero(conductance).astype(np.uint32),
+        node_of_row[:-1],
+        float(flows.min()) if flows.size else 1.0,
+        price_unit,
+    )
+
+
+def _minimum_degree(head: Integers, tail: Integers, nodes: int) -> Integers:
+    """Each node's place in an order of little fill. SciPy offers one only as part of a factorization."""
+    inner = np.maximum(head, tail) < nodes
+    diagonal = np.arange(nodes)
+    rows, columns = np.append(head[inner], diagonal), np.append(tail[inner], diagonal)
+    values = np.where(rows == columns, 2.0 * rows.size, -1.0)
+    dominant = sparse.csc_array((values, (rows, columns)), shape=(nodes, nodes))
+    factors = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return np.asarray(factors.perm_c, dtype=np.int64)
+
+
+def build_pattern(graph: Graph) -> Pattern:
+    nodes = graph.node_of_row.size
+    early, late = np.minimum(graph.head, graph.tail), np.maximum(graph.head, graph.tail)
+    late_start, by_late = _group(late, nodes)
+    inner = _fill(late_start, early[by_late])
+    ends = np.append(inner, [np.arange(nodes), np.full(nodes, nodes)], axis=1).astype(np.uint32)
+    link_start, order = _group(ends[0], nodes)
+    link_from, link_to = ends[0][order], ends[1][order]
+    return Pattern(link_start, link_from, link_to, *_group(link_to, nodes), *_group(early, nodes))
+
+
+def _group(keys: Indices, nodes: int) -> tuple[Indices, Indices]:
+    order = np.argsort(keys, kind="stable")
+    return np.searchsorted(keys[order], np.arange(nodes + 1)).astype(np.uint32), order.astype(np.uint32)
+
+
+@kernel
+def _fill(start: Indices, earlier: Indices) -> Integers:
+    """The two ends of each link between nodes, found by climbing the elimination tree (Liu 1990)."""
+    nodes = start.size - 1
+    parent, seen = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    links = 0
+    for _ in range(2):  # Once to count, once to list.
+        ends = np.empty((2, links), np.int64)
+        links = 0
+        for node in range(nodes):
+            parent[node], seen[node] = nodes, node
+            for index in range(start[node], start[node + 1]):
+                below = np.int64(earlier[index])
+                while seen[below] != node:
+                    if links < ends.shape[1]:
+                        ends[0, links], ends[1, links] = below, node
+                    links += 1
+                    parent[below], seen[below] = min(parent[below], node), node
+                    below = parent[below]
+    return ends

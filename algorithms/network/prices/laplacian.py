@@ -1,0 +1,95 @@
+"""The direction of the prices, from the Laplacian of the free and tied arcs.
+
+Eliminating a node joins each pair of its neighbours by a link of weight w₁w₂/Σw. Taking the pivot as that sum
+(Grassmann, Taksar and Heyman 1985) needs no subtraction, so the factors are accurate however the weights are
+scaled, and a pivot is exactly zero at the last node of an island. In the limit of a tied link, the node merges
+with that neighbour. Ties and islands therefore fit one fixed pattern, and a change to an arc touches only the
+nodes on one path of the elimination tree.
+"""
+
+import numpy as np
+
+from .graph import Graph, Pattern
+from .state import TIED, Scratch, State, step
+
+
+@step
+def refactor(graph: Graph, pattern: Pattern, state: State, scratch: Scratch) -> None:
+    start, to, gathered = pattern.link_start, pattern.link_to, scratch.gathered
+    weight, share = state.link_weight, state.link_share
+    for node in range(graph.node_of_row.size):
+        if not state.stale[node]:
+            continue
+        state.stale[node] = False
+        state.stale[to[start[node]]] = True
+        for index in range(pattern.arc_start[node], pattern.arc_start[node + 1]):
+            arc = pattern.arcs[index]
+            gathered[max(graph.head[arc], graph.tail[arc])] += state.weight[arc]
+        for index in range(pattern.inward_start[node], pattern.inward_start[node + 1]):
+            inward = pattern.inward[index]
+            own_weight, own_share = weight[inward], share[inward]
+            if own_weight:
+                for link in range(inward + np.uint32(1), start[pattern.link_from[inward] + np.uint32(1)]):
+                    # The two products are equal unless the eliminated node has merged with a neighbour.
+                    gathered[to[link]] += max(own_weight * share[link], own_share * weight[link])
+
+        total, merge = 0.0, -1
+        for link in range(start[node], start[node + 1]):
+            weight[link] = gathered[to[link]]
+            gathered[to[link]] = 0.0
+            total += weight[link]
+            if weight[link] >= TIED:
+                merge = np.int64(link)
+        state.resistance[node] = 1 / total if merge < 0 else 0.0
+        factor = state.resistance[node] if total else 0.0
+        for link in range(start[node], start[node + 1]):
+            share[link] = weight[link] * factor
+        if merge >= 0:
+            share[merge] = 1.0
+
+
+@step
+def find_direction(pattern: Pattern, state: State, scratch: Scratch, tolerance: float) -> tuple[float, bool]:
+    """Fill `scratch.direction`. Return the dual's slope along it, and whether it moves an island.
+
+    An island is a set of nodes with no free or tied path to the outside. If one is out of balance, the
+    direction is ±1 on it. Otherwise it is Newton's: the solution d of L d = −excess.
+    """
+    start, to, share, direction = pattern.link_start, pattern.link_to, state.link_share, scratch.direction
+    nodes = direction.size - 1
+    for node in range(nodes):
+        direction[node] = -state.excess[node]
+    slope, negligible = 0.0, 0.5 * tolerance / nodes
+    for node in range(nodes):
+        shortfall = direction[node]
+        direction[node] = 0.0
+        if abs(shortfall) <= negligible:
+            continue
+        if state.resistance[node] < np.inf:
+            direction[node] = shortfall * state.resistance[node]
+            slope += shortfall * direction[node]
+            for link in range(start[node], start[node + 1] - np.uint32(1)):
+                direction[to[link]] += share[link] * shortfall
+        elif abs(shortfall) > tolerance:
+            _mark_island(pattern, state, scratch, node, 1.0 if shortfall > 0 else -1.0)
+            return abs(shortfall), True
+    _substitute_back(pattern, state, scratch)
+    return slope, False
+
+
+@step
+def _substitute_back(pattern: Pattern, state: State, scratch: Scratch) -> None:
+    direction = scratch.direction
+    for link in range(pattern.link_to.size - 1, -1, -1):
+        link = np.uint64(link)  # type: ignore[assignment]
+        direction[pattern.link_from[link]] += state.link_share[link] * direction[pattern.link_to[link]]
+
+
+@step
+def _mark_island(pattern: Pattern, state: State, scratch: Scratch, last: int, sign: float) -> None:
+    direction = scratch.direction
+    for node in range(direction.size):
+        direction[node] = sign if node == last else 0.0
+    _substitute_back(pattern, state, scratch)
+    for node in range(direction.size):
+        direction[node] = sign if direction[node] else 0.0

@@ -1,0 +1,67 @@
+"""A start: prices at which no arc wants an infinite flow, and the flows that agree with them."""
+
+import numpy as np
+
+from .graph import PRICE_ROUNDING, Graph
+from .state import Scratch, State, across, copy, free, largest_size, rest, step, within_bounds
+
+
+@step
+def start(graph: Graph, state: State, scratch: Scratch) -> bool:
+    """Start afresh near the present prices. Return False if there are none: a cycle earns without limit."""
+    # A bound such as 1e20 usually means none, and a flow that size would drown all others in rounding.
+    for vast in (1e8, 1e16, np.inf):
+        if _shortest_paths(graph, state, scratch, vast * graph.flow_unit):
+            break
+    else:
+        return False
+    rounding = PRICE_ROUNDING * largest_size(scratch.direction)
+    for index in range(state.memory.size):
+        state.memory[index] = 0.0
+    for node in range(state.price.size):
+        state.price[node] = scratch.direction[node] - scratch.direction[-1]
+        state.stale[node] = True
+    scratch.direction[-1] = 0.0
+    for arc in range(graph.b.size):
+        gain = across(graph, state.price, arc) - graph.b[arc]
+        if graph.conductance[arc]:
+            wanted = gain * graph.conductance[arc]
+        elif abs(gain) <= 2 * rounding:
+            wanted = 0.0
+        else:
+            wanted = gain * np.inf
+        flow = within_bounds(graph, arc, wanted)
+        if graph.conductance[arc] and graph.lower[arc] < flow < graph.upper[arc]:
+            free(graph, state, arc, flow)
+        else:
+            rest(graph, state, arc, flow)
+    return True
+
+
+@step
+def _shortest_paths(graph: Graph, state: State, scratch: Scratch, vast: float) -> bool:
+    """Bellman and Ford's method: lower prices until no linear arc gains from moving towards a vast bound.
+
+    The prices are left in `scratch.direction`. Return False on a negative cycle.
+    """
+    price, unlimited = scratch.direction, scratch.event_arc
+    copy(state.price, price)
+    count = 0
+    for arc in range(graph.b.size):
+        if not graph.conductance[arc] and max(-graph.lower[arc], graph.upper[arc]) >= vast:
+            unlimited[count] = arc
+            count += 1
+    for _ in range(min(count, price.size) + 2):
+        settled, rounding = True, PRICE_ROUNDING * largest_size(scratch.direction)
+        for place in range(count):
+            arc = unlimited[place]
+            gain = across(graph, price, arc) - graph.b[arc]
+            if gain > rounding and graph.upper[arc] >= vast:
+                price[graph.head[arc]] -= gain
+                settled = False
+            elif gain < -rounding and graph.lower[arc] <= -vast:
+                price[graph.tail[arc]] += gain
+                settled = False
+        if settled:
+            return True
+    return False

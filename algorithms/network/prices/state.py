@@ -1,0 +1,152 @@
+"""Flows and prices that agree on every arc, and the moves of one arc that keep them so.
+
+An arc is in one of three conditions. A *free* arc has h > 0, and its flow follows its tension. A *tied* arc
+is linear: its tension is b and its flow is whatever balances its ends. Tied arcs form a forest. Any other arc
+*rests*, at a bound or (if linear, with tension b) at zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....problems.arrays import Floats
+from ...compiled import VECTORIZE, kernel
+from .graph import Graph, Integers, Pattern
+
+#: The weight of a tied arc. It stands for infinity, but is finite so that zero times it is zero.
+TIED = 1e200
+
+#: These kernels allocate nothing, and counting references to their many arrays would cost more than their work.
+step = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+reduction = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath=VECTORIZE)
+
+
+class State(NamedTuple):
+    """All that a warm start needs. The arrays are views of `memory`, so that one copy saves or restores it."""
+
+    memory: Floats
+    x: Floats
+    #: The conductance of a free arc, TIED, or zero for one at rest.
+    weight: Floats
+    #: An arc keeps its condition while its flow (if free) or its tension (if not) is within these.
+    low: Floats
+    high: Floats
+    price: Floats
+    #: Ax, the inflow that each node does not pass on.
+    excess: Floats
+    #: The factors of the weighted Laplacian: see laplacian.py.
+    resistance: Floats
+    link_weight: Floats
+    link_share: Floats
+    ties: Integers
+    tie_count: Integers
+    #: Nodes whose part of the factors is out of date.
+    stale: NDArray[np.bool_]
+
+
+class Scratch(NamedTuple):
+    direction: Floats
+    #: These three are all zero between uses, but for the outside's entry.
+    gathered: Floats
+    tie_degree: Integers
+    tie_sum: Integers
+    #: The heap of a line search, and the arcs that it has passed.
+    event_step: Floats
+    event_arc: Integers
+    passed_step: Floats
+    passed_arc: Integers
+
+
+def allocate(graph: Graph, pattern: Pattern) -> tuple[State, Scratch]:
+    arcs, nodes, links = graph.b.size, graph.node_of_row.size + 1, pattern.link_to.size
+    sizes = [arcs] * 4 + [nodes] * 3 + [links] * 2 + [nodes, 1, nodes // 8 + 1]
+    memory = np.zeros(sum(sizes))
+    *floats, ties, tie_count, stale = np.split(memory, np.cumsum(sizes)[:-1])
+    views = [*floats, ties.view(np.int64), tie_count.view(np.int64), stale.view(np.bool_)]
+    return State(memory, *views), Scratch(
+        np.zeros(nodes),
+        np.zeros(nodes),
+        np.zeros(nodes, np.int64),
+        np.zeros(nodes, np.int64),
+        np.zeros(arcs),
+        np.zeros(arcs, np.int64),
+        np.zeros(2 * arcs),
+        np.zeros(2 * arcs, np.int64),
+    )
+
+
+@step
+def across(graph: Graph, values: Floats, arc: int) -> float:
+    """Head minus tail: of the prices, this is the arc's tension."""
+    return float(values[graph.head[arc]] - values[graph.tail[arc]])
+
+
+@step
+def within_bounds(graph: Graph, arc: int, flow: float) -> float:
+    return float(min(max(flow, graph.lower[arc]), graph.upper[arc]))
+
+
+@step
+def add_flow(graph: Graph, state: State, arc: int, amount: float) -> None:
+    state.x[arc] += amount
+    state.excess[graph.head[arc]] += amount
+    state.excess[graph.tail[arc]] -= amount
+
+
+@step
+def _set_condition(
+    graph: Graph, state: State, arc: int, flow: float, weight: float, low: float, high: float
+) -> None:
+    add_flow(graph, state, arc, flow - state.x[arc])
+    if state.weight[arc] != weight:
+        state.stale[min(graph.head[arc], graph.tail[arc])] = True
+    state.x[arc], state.weight[arc], state.low[arc], state.high[arc] = flow, weight, low, high
+
+
+@step
+def rest(graph: Graph, state: State, arc: int, flow: float) -> None:
+    if state.weight[arc] == TIED:
+        state.tie_count[0] -= 1
+        for place in range(state.tie_count[0]):
+            if state.ties[place] == arc:
+                state.ties[place] = state.ties[state.tie_count[0]]
+    marginal = graph.b[arc] + (2 * graph.h[arc] * flow if graph.conductance[arc] else 0.0)
+    low = marginal if flow > graph.lower[arc] else -np.inf
+    high = marginal if flow < graph.upper[arc] else np.inf
+    _set_condition(graph, state, arc, flow, 0.0, low, high)
+
+
+@step
+def free(graph: Graph, state: State, arc: int, flow: float) -> None:
+    _set_condition(graph, state, arc, flow, graph.conductance[arc], graph.lower[arc], graph.upper[arc])
+
+
+@step
+def tie(graph: Graph, state: State, arc: int) -> None:
+    state.ties[state.tie_count[0]] = arc
+    state.tie_count[0] += 1
+    _set_condition(graph, state, arc, state.x[arc], TIED, -np.inf, np.inf)
+
+
+@reduction
+def total_size(values: Floats) -> float:
+    total = 0.0
+    for index in range(values.size):
+        total += abs(values[index])
+    return total
+
+
+@step
+def largest_size(values: Floats) -> float:
+    # The bits of floats of one sign are ordered as integers are, and only integer maxima vectorize.
+    bits = 0
+    for index in range(values.size):
+        bits = max(bits, np.float64(abs(values[index])).view(np.int64))
+    return float(np.int64(bits).view(np.float64))
+
+
+@step
+def copy(source: Floats, target: Floats) -> None:
+    for index in range(source.size):
+        target[index] = source[index]
