@@ -1,0 +1,174 @@
+"""The search on μ that needs only x(μ), and so solves every form of the problem and every degenerate case.
+
+It keeps, for each item still in doubt, its x at the two ends of a bracket for μ. An item with the same x at both
+is fixed and leaves. If the bracket closes without meeting the budget, x(μ) jumps there (zero curvature) or moves
+faster than μ can be resolved. Every point between the two x is then optimal at that price, and the one that meets
+the budget is the answer.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...problems.arrays import Floats
+from ...problems.knapsack.items import ALL, CHUNK, Subset
+from ...problems.knapsack.problem import Knapsack
+from ...problems.solution import Solution, Status
+from .response import respond
+from .roots import close_in
+
+#: A gap in the budget that counts as none, relative to the sum of the items' absolute uses.
+_ROUNDING = 1e-14
+#: A budget this little outside its range may be the end itself, summed in another order.
+_SUMMING = 1e-12
+#: From this n on, a sample of the items supplies the first price.
+_SAMPLED_FROM = 50_000
+_SAMPLE_SIZE = 4000
+_UNBOUNDED = Solution(status=Status.UNBOUNDED, message="the cost falls for ever along a ray: bound the items")
+
+
+class _Bracket:
+    """`most` is x at the low price and `least` is x at the high price, for the items `at`."""
+
+    def __init__(self, problem: Knapsack, budget: float) -> None:
+        self.problem, self.budget = problem, budget
+        self.at: Subset = ALL
+        self.x = np.empty(problem.n)
+        self.least, self.most = problem.ends()
+        self.low, self.high = -math.inf, math.inf
+        self.low_gap, self.high_gap = -math.inf, math.inf
+        self.fixed_use = self.fixed_size = 0.0
+        self.evaluations = 0
+        self.gap = self.price = math.nan
+        self.latest = self.least
+
+    @property
+    def open(self) -> bool:
+        return self.evaluations == 0 or abs(self.gap) > 0
+
+    def evaluate(self, mu: float) -> float:
+        """Move one end to μ, and return the budget left over there, which rises with μ."""
+        self._fix_decided()
+        x = np.empty(self.least.size)
+        used, size = self.fixed_use, self.fixed_size
+        step = CHUNK if self.problem.parameters else max(x.size, 1)
+        for start in range(0, x.size, step):
+            part = slice(start, start + step)
+            at = part if isinstance(self.at, slice) else self.at[part]
+            ends = self.least[part], self.most[part]
+            x[part] = respond(self.problem, mu, at, np.minimum(*ends), np.maximum(*ends))
+            use = self.problem.use(x[part], at)
+            used, size = used + float(use.sum()), size + float(np.abs(use).sum())
+        gap = self.budget - used
+        slack = mu == 0 and gap > 0 and self.problem.sense == "<="
+        if slack or abs(gap) <= _ROUNDING * size < math.inf:
+            gap = 0.0
+        elif gap > 0:
+            self.high, self.high_gap, self.least = mu, gap, x
+        else:
+            self.low, self.low_gap, self.most = mu, gap, x
+        self.price, self.gap, self.latest = mu, gap, x
+        self.evaluations += 1
+        return gap
+
+    def _fix_decided(self) -> None:
+        decided = self.least == self.most
+        if 4 * np.count_nonzero(decided) < decided.size:
+            return
+        gone, staying = np.flatnonzero(decided), np.flatnonzero(~decided)
+        items, self.at = (gone, staying) if isinstance(self.at, slice) else (self.at[gone], self.at[staying])
+        self.x[items] = x = self.least[gone]
+        use = self.problem.use(x, items)
+        self.fixed_use += float(use.sum())
+        self.fixed_size += float(np.abs(use).sum())
+        self.least, self.most = self.least[staying], self.most[staying]
+
+    def has_no_price(self) -> bool:
+        """Items run off to infinity at μ = 0, and others at the least step away from it."""
+        return 0 in (self.low, self.high) and math.isinf(self.low_gap) and math.isinf(self.high_gap)
+
+    def narrow(self, guess: float | None, reaches: tuple[float, ...]) -> None:
+        """`reaches` are the relative steps away from the guess in search of the bracket's other end."""
+        if self.problem.sense == "<=":
+            self.evaluate(0.0)
+        if guess is not None:
+            for reach in (0.0, *reaches):
+                trial = guess - math.copysign(reach * guess, self.gap)
+                if self.open and self.low < trial < self.high:
+                    self.evaluate(trial)
+        if self.open:
+            ends = np.array([[self.low], [self.high], [self.low_gap], [self.high_gap]])
+            close_in(lambda mu, _: np.array([self.evaluate(float(mu[0]))]), *ends)
+
+    def blend(self) -> Floats:
+        """The point between `least` and `most` that meets the budget."""
+        problem, at, least, most = self.problem, self.at, self.least, self.most
+        near, far = (least, most) if self.high_gap <= -self.low_gap else (most, least)
+        x = np.where(np.isfinite(near), near, np.where(np.isfinite(far), far, 0.0))
+        use = problem.use(x, at)
+        gap = self.budget - self.fixed_use - float(use.sum())
+        end = most if gap > 0 else least
+        room = problem.use(end, at) - use
+        endless = np.isinf(room)
+        if endless.any():
+            return x + np.where(endless, gap / endless.sum() / problem.use_slope(x, at), 0.0)
+        share = min(gap / float(room.sum()), 1.0) if room.any() else 0.0
+        return np.clip(x + share * (end - x), np.minimum(least, most), np.maximum(least, most))
+
+
+def infeasible(problem: Knapsack, least: float, most: float) -> Solution:
+    """The answer to a budget outside the range [least, most]."""
+    if problem.sense == "<=":
+        feasible = f"at least {least:.12g}"
+    else:
+        feasible = f"from {least:.12g} to {most:.12g}"
+    message = f"the budget {problem.b:.12g} is infeasible: the bounds allow {feasible}"
+    return Solution(status=Status.INFEASIBLE, message=message)
+
+
+def solve_general(problem: Knapsack, guess: float | None = None) -> Solution:
+    """Solve any knapsack problem, starting from the price `guess` if there is one."""
+    if guess is None and problem.n >= _SAMPLED_FROM and problem.parameters:
+        guess = _sampled_price(problem)
+    return _solve(problem, guess, (0.005, 0.05, 0.5))
+
+
+def close(problem: Knapsack, mu: float) -> Solution:
+    """The exact answer, from a price that should be right but for rounding."""
+    return _solve(problem, mu, (1e-15, 1e-12, 1e-8))
+
+
+@np.errstate(all="ignore")
+def _solve(problem: Knapsack, guess: float | None, reaches: tuple[float, ...]) -> Solution:
+    least, most = problem.budget_range()
+    budget = min(max(problem.b, least), most)
+    if budget != problem.b:
+        nearest_end = problem.ends()[problem.b > most]
+        if abs(budget - problem.b) > _SUMMING * np.abs(problem.use(nearest_end)).sum():
+            return infeasible(problem, least, most)
+
+    bracket = _Bracket(problem, budget)
+    weightless = np.flatnonzero(problem.a == 0)
+    if weightless.size:
+        bracket.least, bracket.most = bracket.least.copy(), bracket.most.copy()
+        own_best = respond(problem, 0.0, weightless, problem.lower[weightless], problem.upper[weightless])
+        bracket.least[weightless] = bracket.most[weightless] = own_best
+    bracket.narrow(guess, reaches)
+    if bracket.open and bracket.has_no_price():
+        return _UNBOUNDED
+    x = bracket.x
+    x[bracket.at] = bracket.blend() if bracket.open else bracket.latest
+    if not np.isfinite(x).all():
+        return _UNBOUNDED
+    return Solution(x, iterations=bracket.evaluations, dual=bracket.price)
+
+
+def _sampled_price(problem: Knapsack) -> float | None:
+    items = np.sort(np.random.default_rng(0).choice(problem.n, _SAMPLE_SIZE, replace=False))
+    sample = replace(
+        problem, parameters=tuple(values[items] for values in problem.parameters), a=problem.a[items],
+        b=problem.b * _SAMPLE_SIZE / problem.n, lower=problem.lower[items], upper=problem.upper[items],
+    )  # fmt: skip
+    price: float | None = solve_general(sample).dual
+    return price

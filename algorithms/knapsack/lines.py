@@ -1,0 +1,156 @@
+"""The five families as clipped lines: xⱼ = clip(pⱼ + qⱼ t, lⱼ, uⱼ), where the level t falls as the price μ rises.
+
+    family                  t          p                       q
+    quadratic               −μ         c / w                   a / w
+    sampling, stratified    1 / √μ     0                       √(c / a)
+    search                  −log μ     log(m rate / a) / rate  1 / rate
+    entropy, with a = 1     exp(−μ)    0                       c
+
+So the resource used, Σ aⱼxⱼ, is piecewise linear and rising in t. An item that has no such line, as with zero
+curvature, gives NaN. That spreads to every sum, so no pass over the data is spent on looking for them.
+
+Each family is a tuple type, and a kernel that takes one is compiled for it, with its formula in the loop.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+
+from ...problems.arrays import Floats
+from ...problems.knapsack.problem import Knapsack
+from ..compiled import VECTORIZE, kernel
+from .vectormath import log
+
+#: Stands for an infinite level. It is finite, since 0·∞ is NaN.
+FAR = 1e150
+
+#: For kernels that allocate nothing: without reference counts they compile and run faster.
+streaming = kernel(fastmath=VECTORIZE, _nrt=False, no_cfunc_wrapper=True)
+#: For the arithmetic of one item, in the order written.
+_IN_ORDER = {"fastmath": {"contract"}, "forceinline": True, "error_model": "numpy", "_nrt": False}
+inlined = kernel(**_IN_ORDER, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+#: a, p, q, lower, upper
+Line = tuple[float, float, float, float, float]
+
+
+class Quadratic(NamedTuple):
+    w: Floats
+    c: Floats
+    a: Floats
+    lower: Floats
+    upper: Floats
+
+    def line(terms, j: Any) -> Line:
+        inverse = 1 / terms.w[j]
+        return terms.a[j], terms.c[j] * inverse, terms.a[j] * inverse, terms.lower[j], terms.upper[j]
+
+
+class Reciprocal(NamedTuple):
+    c: Floats
+    a: Floats
+    lower: Floats
+    upper: Floats
+
+    def line(terms, j: Any) -> Line:
+        a = terms.a[j]
+        return a if a >= 0 else math.nan, 0.0, math.sqrt(terms.c[j] / a), terms.lower[j], terms.upper[j]
+
+
+class Search(NamedTuple):
+    m: Floats
+    rate: Floats
+    a: Floats
+    lower: Floats
+    upper: Floats
+
+    def line(terms, j: Any) -> Line:
+        a, rate = terms.a[j], terms.rate[j]
+        p, q = log(terms.m[j] * rate / a), 1 / rate
+        return a if a >= 0 else math.nan, p * q, q, terms.lower[j], terms.upper[j]
+
+
+class Entropy(NamedTuple):
+    c: Floats
+    a: Floats
+    lower: Floats
+    upper: Floats
+
+    def line(terms, j: Any) -> Line:
+        return 1.0 if terms.a[j] == 1 else math.nan, 0.0, terms.c[j], terms.lower[j], terms.upper[j]
+
+
+class Stored(NamedTuple):
+    """Lines already worked out, in units of the resource, so that a = 1."""
+
+    p: Floats
+    q: Floats
+    lower: Floats
+    upper: Floats
+
+    def line(terms, j: Any) -> Line:
+        return 1.0, terms.p[j], terms.q[j], terms.lower[j], terms.upper[j]
+
+
+Terms = Quadratic | Reciprocal | Search | Entropy | Stored
+
+
+def line(terms: Terms, j: Any) -> Line:
+    """Item j. Kernels pass an unsigned j, as the test for a negative index would stop vectorization."""
+    return terms.line(j)
+
+
+@overload(line, jit_options=_IN_ORDER, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_line(terms: Any, j: Any) -> Any:
+    return terms.instance_class.line
+
+
+@inlined
+def clip(x: float, lower: float, upper: float) -> float:
+    """NaN stays NaN."""
+    x = lower if x < lower else x
+    return upper if x > upper else x
+
+
+@inlined
+def store(terms: Terms, j: Any, stored: Stored, k: Any) -> None:
+    a, p, q, lower, upper = line(terms, j)
+    if a == 0:
+        p = q = lower = upper = 0.0
+    stored.p[k], stored.q[k] = a * p, a * q
+    stored.lower[k] = a * (upper if a < 0 else lower)
+    stored.upper[k] = a * (lower if a < 0 else upper)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A family's tuple type, and its change of variable between μ and t."""
+
+    terms: Callable[..., Terms]
+    price: Callable[[Any], Any]
+    level: Callable[[float], float]
+    lowest: float
+
+    def limits(self, sense: str) -> tuple[float, float]:
+        """The levels that are allowed. Under `<=` the highest is that of μ = 0."""
+        return self.lowest, self.level(0.0) if sense == "<=" else FAR
+
+
+_RECIPROCAL = Scale(Reciprocal, lambda t: t**-2.0, lambda mu: mu**-0.5 if mu > 0 else FAR, 1 / FAR)
+SCALES = {
+    "quadratic": Scale(Quadratic, lambda t: 0.0 - t, lambda mu: -mu, -FAR),
+    "stratified": _RECIPROCAL,
+    "sampling": _RECIPROCAL,
+    "search": Scale(
+        Search, lambda t: np.exp(-np.maximum(t, -709)), lambda mu: -math.log(mu) if mu > 0 else FAR, -FAR
+    ),
+    "entropy": Scale(Entropy, lambda t: 0.0 - np.log(t), lambda mu: math.exp(min(-mu, 709)), 1 / FAR),
+}
+
+
+def terms_of(problem: Knapsack) -> Terms:
+    return SCALES[problem.family].terms(*problem.parameters, problem.a, problem.lower, problem.upper)

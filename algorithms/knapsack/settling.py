@@ -1,0 +1,64 @@
+"""From a level to a verified answer: the last step of both `newton` and the sampled sieve."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+
+from ...problems.arrays import Floats
+from ...problems.errors import InputError
+from ...problems.knapsack.problem import Knapsack
+from ...problems.solution import Solution
+from .general import solve_general
+from .levels import EXACT, find_level, is_met, write
+from .lines import FAR, SCALES, terms_of
+from .threads import in_parts
+
+#: A search may stop at this relative gap, since its last Newton step squares it and `settle` verifies the result.
+NEARLY = 1e-9
+_NUDGES = 3
+
+
+def starting_level(problem: Knapsack, mu0: float | None) -> float:
+    """The level of a warm start, or NaN for none."""
+    if mu0 is None:
+        return math.nan
+    scale = SCALES[problem.family]
+    lowest, highest = scale.limits(problem.sense)
+    level = scale.level(mu0)
+    return min(level, highest) if lowest < level < FAR else math.nan
+
+
+def checked_price(mu0: float | None) -> float | None:
+    if mu0 is not None and not (isinstance(mu0, Real) and math.isfinite(mu0)):
+        raise InputError(f"mu0 is {mu0!r:.40}, but a warm start must be one finite number")
+    return None if mu0 is None else float(mu0)
+
+
+def settle(
+    problem: Knapsack, level: float, x: Floats, passes: int, threads: int = 1, mu0: float | None = None
+) -> Solution:
+    """Write x at `level`, and hand it back only if it meets the budget.
+
+    If it does not, the search is resumed to full accuracy, and then by steps finer than the level's last digit.
+    What remains has no clipped lines or no answer, and goes to the general search.
+    """
+    scale, terms = SCALES[problem.family], terms_of(problem)
+    lowest, highest = scale.limits(problem.sense)
+    nudge = 0.0
+    for attempt in range(2 + _NUDGES):
+        if not lowest <= level + nudge <= highest:
+            break
+        sums = in_parts(partial(write, terms, level, nudge, x), problem.n, threads)
+        used, slope, size = map(sum, zip(*sums, strict=True))
+        passes += 1
+        slack = problem.sense == "<=" and level + nudge == highest
+        if is_met(problem.b - used, size, slack):
+            return Solution(x, iterations=passes, dual=0.0 if slack else float(scale.price(level + nudge)))
+        if attempt == 0:
+            level, more = find_level(terms, 0, problem.n, problem.b, lowest, highest, level, EXACT)
+            passes += more
+        else:
+            nudge += (problem.b - used) / slope if slope > 0 else math.nan
+    general = solve_general(problem, mu0)
+    return replace(general, iterations=passes + (general.iterations or 0), counts={"general_search": 1})
