@@ -29,4 +29,4 @@ def starting_point(system: LinearSystem, x0: ArrayLike | None, start: Start, see
         raise InputError(f"seed must be a whole number, zero or more, not {seed!r}")
     left = np.where(upper <= 0, upper - _WIDTH, np.where(lower >= _WIDTH, lower, 0.0))
     low, high = np.maximum(left, lower), np.minimum(left + _WIDTH, upper)
-    return low + np.random.default_rng(seed).random(lower.size) * (high - low)
+    return np.random.default_rng(seed).uniform(low, high)

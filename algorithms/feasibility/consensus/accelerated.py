@@ -41,8 +41,8 @@ def tuda() -> Variant:
 def gda() -> Variant:
     """Generalized directions: steps are lengthened in the direction of each variable's steepest row.
 
-    The direction of variable j is that of the violated row whose unit normal is largest in j; there is none if
-    an opposite one ties within 1e-6. Each fvᵢⱼ in that direction is multiplied by gᵢ before the Basic mean.
-    Algorithm 5.6 of Brion (2018).
+    The direction of variable j is that of the violated row whose unit normal is largest in j; there is none
+    if an opposite one ties within 1e-6. Each fvᵢⱼ in that direction is multiplied by gᵢ before the Basic
+    mean. Algorithm 5.6 of Brion (2018).
     """
     return ACCELERATIONS["gda1"]

@@ -22,9 +22,9 @@ def compose(
                   (Algorithm 5.5), and over those with g > 1 in the longer options (section 5.6.2).
     direction     pf of equation (5.3): 1, 0.8, 0.5, or 0.5 only for rows with g > 1.
     weights       for a row violated vc times on end: 1, vc, or vc / mean(vc) (Algorithm 5.8).
-    flexible      from iteration ⌊√n⌋, ignore rows nearer than a power of ten, which falls whenever at most two
+    flexible      from iteration ⌊√n⌋, ignore rows nearer than a power of ten, which falls when at most two
                   rows are farther (Algorithm 5.7).
-    step_back     of every four iterations, the third steps back and the fourth expands (Algorithms 5.9, 5.10).
+    step_back     of each four iterations, the third steps back and the fourth expands (Algorithms 5.9, 5.10).
 
     The run stops as soon as no row or bound is farther than the tolerance. Brion (2018), chapters 5 and 7;
     `direction` and `weights` count from 0, as in Tables 8.5 and 9.1.

@@ -20,7 +20,7 @@ Indices = NDArray[np.uint32]
 
 
 class Compressed(NamedTuple):
-    """A sparse matrix as kernels take it: line i is `index_of` and `value` from `start[i]` to `start[i + 1]`."""
+    """A sparse matrix for kernels: line i is `index_of` and `value` from `start[i]` to `start[i + 1]`."""
 
     start: Indices
     index_of: Indices
@@ -70,7 +70,7 @@ def row_times(rows: Compressed, i: int, x: Floats) -> float:
 @kernel(inline="always")
 def gap(constraints: Constraints, i: int, activity: float) -> float:
     """The signed step along row i's normal that satisfies it. Its size is the feasibility distance (2.2)."""
-    return min(max(activity, constraints.lower[i]), constraints.upper[i]) - activity  # type: ignore[no-any-return]
+    return min(max(activity, constraints.lower[i]), constraints.upper[i]) - activity
 
 
 @kernel

@@ -10,7 +10,7 @@ from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
 from .constraints import unit_constraints
 from .iteration import Progress, Setup, Work, iterate
-from .rules import TALLIES
+from .rules import empty_tallies
 from .tangents import no_angles, prepare_angles
 from .variant import Variant
 
@@ -30,7 +30,7 @@ def prepare(system: LinearSystem, variant: Variant, x: Floats, tolerance: float)
         x=x,
         best_x=x.copy(),
         t=np.zeros(n),
-        sums=np.zeros(TALLIES * n),
+        tallies=empty_tallies(m, n),
         activity=np.zeros((2, m)),
         pull=np.zeros(m),
         violated=np.zeros(m, np.uint32),

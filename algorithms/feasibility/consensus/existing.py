@@ -1,6 +1,6 @@
 """The four methods that Brion (2018) calls the existing ones.
 
-A row farther than the tolerance α from x is violated, and its feasibility vector is the shortest step onto it.
+A row farther than the tolerance from x is violated, and its feasibility vector is the shortest step onto it.
 Each iteration combines these vectors, variable by variable, into a movement t, adds t to x, and resets x onto
 any bound that it has crossed. The run stops when no row is violated; that last look counts as an iteration.
 With `bounds="constraints"` the bounds pull like rows instead, as they do in Brion's own methods.
@@ -24,17 +24,18 @@ def basic(*, bounds: Bounds = "reset") -> Variant:
 def fdfar(*, bounds: Bounds = "reset") -> Variant:
     """Constraint Consensus in which the farthest row decides for its variables.
 
-    tⱼ = fvₖⱼ if the farthest violated row k holds variable j, and the Basic mean otherwise. Of rows equally far,
-    the first is taken. Ibrahim and Chinneck (2008).
+    tⱼ = fvₖⱼ if the farthest violated row k holds variable j, and the Basic mean otherwise. Of rows equally
+    far, the first is taken. Ibrahim and Chinneck (2008).
     """
     return Variant(FARTHEST, reset_onto_bounds=bounds == "reset")
 
 
 @consensus_method("cc-dbavg")
 def dbavg(*, bounds: Bounds = "reset") -> Variant:
-    """Constraint Consensus in which rows vote on each direction, and the winners' steps are averaged.
+    """Constraint Consensus in which rows vote on directions, and the winners' steps are averaged.
 
-    tⱼ is the mean of the fvᵢⱼ that have the more common sign, or of all on a tie. Ibrahim and Chinneck (2008).
+    tⱼ is the mean of the fvᵢⱼ that have the more common sign, or of all on a tie.
+    Ibrahim and Chinneck (2008).
     """
     return Variant(VOTE_MEAN, reset_onto_bounds=bounds == "reset")
 

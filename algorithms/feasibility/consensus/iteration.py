@@ -37,7 +37,7 @@ class Work(NamedTuple):
     x: Floats
     best_x: Floats
     t: Floats
-    sums: Floats
+    tallies: rules.Tallies
     activity: Floats
     pull: Floats
     violated: Indices
@@ -46,7 +46,7 @@ class Work(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """`lone` identifies the violated constraint if the last iteration had exactly one, and is 0 otherwise."""
+    """`lone` identifies the last iteration's violated constraint if it had exactly one, and is else 0."""
 
     iterations: int
     alpha: float
@@ -90,7 +90,7 @@ def iterate(setup: Setup, work: Work, progress: Progress, until: int) -> Progres
             _move(setup, x, t, step_back(constraints, previous, activity, alpha, tol))
             phase = _EXPANSION
         elif phase == _EXPANSION:
-            rules.mean(constraints.normals, pull, violated, work.sums, t)
+            rules.mean(constraints.normals, pull, violated, work.tallies, t)
             _move(setup, x, t, 1.0)
             _move(setup, x, t, expansion(constraints, pull, violated, x, alpha, tol))
             phase = 0
@@ -115,12 +115,12 @@ def _find_movement(setup: Setup, work: Work, violated: Indices) -> None:
         if variant.others != 0.0:  # Algorithm 5.2
             for i in violated:
                 pull[i] *= power(g[i], variant.others)
-        rules.mean(normals, pull, violated, work.sums, work.t)
+        rules.mean(normals, pull, violated, work.tallies, work.t)
         if variant.rule == FARTHEST:
             rules.follow_farthest(normals, pull, violated, work.t)
     else:
         meantan = 1.0 if variant.factor == ROW_TANGENT else mean_tangent(g, violated, variant.factor)
-        rules.by_direction(variant, normals, pull, violated, g, meantan, work.sums, work.t)
+        rules.by_direction(variant, normals, pull, violated, g, meantan, work.tallies.by_sign, work.t)
 
 
 @kernel(inline="always")

@@ -17,9 +17,9 @@ def _signed_distance(constraints: Constraints, i: int, pull: float, activity: fl
 def step_back(constraints: Constraints, before: Floats, after: Floats, alpha: float, tol: float) -> float:
     """Algorithm 5.9, from the rows' activities before and after the last movement.
 
-    That movement made the constraints of group A less violated, violated those of B, satisfied those of C, and
-    made those of D more violated. The listing gives maxC and minB no first values; −1 and 0 are the ends of
-    their range.
+    That movement made the constraints of group A less violated, violated those of B, satisfied those of C,
+    and made those of D more violated. The listing gives maxC and minB no first values; −1 and 0 are the ends
+    of their range.
     """
     max_c, min_b, group_a, group_d = -1.0, 0.0, False, False
     for i in range(after.size):

@@ -1,9 +1,9 @@
-"""The rules that combine the violated constraints' feasibility vectors into one movement vector t.
+"""The rules that combine the violated constraints' feasibility vectors into one movement vector t."""
 
-`sums` is scratch space of `TALLIES` zeros for each variable, and is left zero again.
-"""
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
@@ -14,25 +14,43 @@ from .variant import GENERALIZED, UNIFORM, UNIFORM_LARGEST, VOTE_LARGEST, VOTE_M
 # What is kept for each variable, for the vectors that point up in it and for those that point down.
 COUNT, SUM, LARGEST, FAVOURED_SUM = range(4)
 UP, DOWN = 0, 4
-TALLIES = 8
+_SLOTS = 8
 
 _TIE = 1e-6
 
 
+class Tallies(NamedTuple):
+    """`holders[j]` of the `counted` rows hold variable j. `by_sign` is all zeros between iterations."""
+
+    counted: NDArray[np.bool_]
+    holders: NDArray[np.int32]
+    by_sign: Floats
+
+
+def empty_tallies(rows: int, columns: int) -> Tallies:
+    return Tallies(np.zeros(rows, np.bool_), np.zeros(columns, np.int32), np.zeros((columns, _SLOTS)))
+
+
 @kernel
-def mean(normals: Compressed, pull: Floats, violated: Indices, sums: Floats, t: Floats) -> None:
+def mean(normals: Compressed, pull: Floats, violated: Indices, tallies: Tallies, t: Floats) -> None:
     """Algorithm 3.1: tⱼ is the mean over the violated rows that hold variable j."""
     start, column, value = normals
-    two, one = np.uint64(2), np.uint64(1)
+    counted, holders = tallies.counted, tallies.holders
+    # Few rows change sides in an iteration, so the counts are mended rather than made anew.
+    for i in range(pull.size):
+        if (pull[i] != 0.0) != counted[i]:
+            counted[i] = not counted[i]
+            change = 1 if counted[i] else -1
+            for p in range(start[i], start[i + 1]):
+                holders[column[p]] += change
+    for j in range(t.size):
+        t[j] = 0.0
     for i in violated:
         length = pull[i]
         for p in range(start[i], start[i + 1]):
-            at = two * column[p]
-            sums[at] += length * value[p]
-            sums[at + one] += 1.0
+            t[column[p]] += length * value[p]
     for j in range(t.size):
-        t[j] = sums[2 * j] / max(sums[2 * j + 1], 1.0)
-        sums[2 * j] = sums[2 * j + 1] = 0.0
+        t[j] /= max(holders[j], 1)
 
 
 @kernel
@@ -54,12 +72,12 @@ def by_direction(
     violated: Indices,
     g: Floats,
     meantan: float,
-    sums: Floats,
+    tally: Floats,
     t: Floats,
 ) -> None:
     """The rules that look at signs: one pass tallies each variable's up and down steps, then each chooses."""
     start, column, value = normals
-    rule, tally = variant.rule, sums.reshape(t.size, TALLIES)
+    rule = variant.rule
     for i in violated:
         length = favoured = pull[i]
         if rule == GENERALIZED:
@@ -92,5 +110,5 @@ def by_direction(
             up = favoured_up if top + bottom > _TIE else up
             down = favoured_down if top + bottom < -_TIE else down
             t[j] = (up + down) / count
-        for slot in range(TALLIES):
+        for slot in range(_SLOTS):
             tally[j, slot] = 0.0

@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
@@ -22,7 +21,7 @@ PAIRS_PER_NONZERO = 8
 
 
 class Angles(NamedTuple):
-    """If `listed`, line i holds row i's cosines with other rows; else column i of the normals. Largest first."""
+    """If `listed`, line i holds row i's cosines with other rows, else the normals' column i; largest first."""
 
     listed: bool
     lines: Compressed
@@ -37,17 +36,21 @@ def prepare_angles(normals: Compressed, columns: int) -> Angles:
     by_column = matrix.T.tocsr()
     pairs = min(np.square(np.diff(by_column.indptr), dtype=float).sum(), matrix.shape[0] ** 2)
     listed = bool(pairs <= max(PAIRS_ALWAYS_LISTED, PAIRS_PER_NONZERO * matrix.nnz))
-    return Angles(listed, _largest_first(matrix @ by_column if listed else by_column))
+    source = matrix @ by_column if listed else by_column
+    lines = compressed(source.indptr, source.indices, source.data)
+    _sort_largest_first(lines)
+    return Angles(listed, lines)
 
 
-def _largest_first(matrix: sparse.csr_array) -> Compressed:
-    order = np.argsort(-np.abs(matrix.data))
-    lines = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
-    # With each entry's rank as its column, SciPy's counting sort by row leaves every row in order.
-    ranked = sparse.csr_array(
-        (order, (lines[order], np.arange(order.size))), shape=(matrix.shape[0], order.size + 1)
-    )
-    return compressed(matrix.indptr, matrix.indices[ranked.data], matrix.data[ranked.data])
+@kernel
+def _sort_largest_first(lines: Compressed) -> None:
+    for i in range(lines.start.size - 1):
+        first, end = np.int64(lines.start[i]), np.int64(lines.start[i + 1])
+        index_of, value = lines.index_of[first:end].copy(), lines.value[first:end].copy()
+        for p in range(end - first):
+            lines.value[first + p] = -abs(value[p])
+        for p, source in enumerate(np.argsort(lines.value[first:end])):
+            lines.index_of[first + p], lines.value[first + p] = index_of[source], value[source]
 
 
 @kernel(inline="always")
@@ -122,7 +125,7 @@ def _search_columns(
     last_met_by[:] = -1
     for i in violated:
         side, widest, count = math.copysign(1.0, pull[i]), 0.0, 0
-        longest, length, weight = -1, -1, 0.0
+        longest, length, weight = np.int64(-1), np.int64(-1), 0.0
         for p in range(normals.start[i], normals.start[i + 1]):
             j = np.int64(normals.index_of[p])
             size = np.int64(entries.start[2 * j + 2] - entries.start[2 * j])

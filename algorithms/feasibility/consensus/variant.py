@@ -1,4 +1,4 @@
-"""The choices that make one Constraint Consensus method. Numbers of sections and tables are Brion's (2018)."""
+"""The choices that make one Constraint Consensus method. Section and table numbers are Brion's (2018)."""
 
 from typing import Literal, NamedTuple
 
@@ -15,7 +15,7 @@ Bounds = Literal["reset", "constraints"]
 
 
 class Variant(NamedTuple):
-    """The components that `rule` favours are multiplied by g ** `favoured`, and all others by g ** `others`."""
+    """The components that `rule` favours are multiplied by g ** `favoured`, all others by g ** `others`."""
 
     rule: int = MEAN
     favoured: float = 0.0
