@@ -17,7 +17,7 @@ _DISK_RESERVE = 2**30
 
 
 class Spool:
-    """A list of blocks. Those past the memory budget go to a nameless temporary file, which nothing outlives."""
+    """A list of blocks. Those past the memory budget go to a nameless temporary file."""
 
     def __init__(self) -> None:
         self._blocks: list[Block] = []

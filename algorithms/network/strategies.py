@@ -102,7 +102,7 @@ class Tally:
 
 
 def collect(blocks: Iterator[Block]) -> Solution:
-    """The whole sweep as a claim. It stops at an outage that the solver gives up on, since the sweep has failed."""
+    """The whole sweep as a claim. It has failed, and stops, once the solver gives up on an outage."""
     answer, tally = Spool(), Tally()
     for block in blocks:
         tally.add(block)

@@ -33,7 +33,7 @@ class Tree:
         return self._count
 
     def mfind(self, modifiers: Arcs) -> tuple[NDArray[np.bool_], Positions]:
-        """Algorithm 5.2, for each row: whether a vertex solves it, and that vertex or else its parent-to-be."""
+        """Algorithm 5.2, for each row: whether a vertex solves it, and that vertex or else its parent."""
         found, vertices = np.zeros(len(modifiers), dtype=bool), np.full(len(modifiers), NONE)
         if self._count:
             _mfind(self._vertices, self._zeros, modifiers, found, vertices)

@@ -13,7 +13,7 @@ from .proof import Prover
 
 @dataclass(frozen=True, eq=False)
 class Checked:
-    """Per subinstance of a block. The cost is +∞ if infeasible, −∞ if unbounded, else that of the flow given."""
+    """Per subinstance. The cost is +∞ if infeasible, −∞ if unbounded, else that of the flow given."""
 
     objectives: Floats
     status: Codes

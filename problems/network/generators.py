@@ -22,8 +22,8 @@ def random_network(
 ) -> NetworkQP:
     """Appendix B.3: the arcs follow a random walk over ⌊7n/20⌋ nodes, and all are two-way.
 
-    `h_zeros` and `b_zeros` are the chances of a zero. The text draws h up to 0.1 and the listing up to 0.01;
-    this follows the listing, which made the published figures.
+    `h_zeros` and `b_zeros` are the chances of a zero. The text draws h up to 0.1 and the listing up to
+    0.01; this follows the listing.
     """
     nodes = 7 * arcs // 20 if nodes is None else nodes
     if nodes < 2:
@@ -39,9 +39,10 @@ def random_network(
 def grid_network(rng: np.random.Generator, nodes: int, arcs: int) -> NetworkQP:
     """A connected, nearly planar grid with one-way arcs from generators and to loads.
 
-    The mix is that of Tables 3.1 and 3.2. Up to the size of `large` there are 1.34 lines a node and 98% of
-    them have losses; at that of `vlarge`, 1.245 and 64%. Capacities and prices are like those in `small`: a third
-    of the outside arcs are loads, a third generators, and a third dearer reserves, half of which are all but empty.
+    The mix follows Tables 3.1 and 3.2, and passes from that of `small` and `large` to that of `vlarge` as
+    the size does: 1.34 to 1.245 lines a node, 98% to 64% of them with losses, and a fifth to a half of all
+    arcs idle in the optimum. Capacities and prices are like those in `small`. Each load has a generator a
+    few lines away; the other outside arcs are dearer reserves, half of them all but empty.
     """
     likeness = (LARGE[0], VLARGE[0])
     lines = max(nodes - 1, round(nodes * np.interp(nodes, likeness, (440 / 328, 1403 / 1127))))
@@ -53,14 +54,14 @@ def grid_network(rng: np.random.Generator, nodes: int, arcs: int) -> NetworkQP:
     ratings = np.clip(rng.lognormal(np.log(470), 0.6, lines), 125, 1200)
 
     outside = arcs - lines
-    loads = generators = outside // 3
+    loads = generators = max(1, round(outside * np.interp(nodes, likeness, (0.32, 0.13))))
     reserves = outside - loads - generators
     demand = np.minimum(rng.exponential(140, loads) + 0.01, 650)
-    supply = rng.exponential(1, generators) + 0.05
-    supply *= 0.98 * demand.sum() / supply.sum()
+    supply = demand * rng.uniform(0.7, 1.9, generators)
     spare = np.where(rng.random(reserves) < 0.5, 1e-5, rng.exponential(35, reserves))
     prices = -rng.choice([45.0, 50.0, 60.0, 70.0], loads, p=[0.1, 0.4, 0.05, 0.45])
     sites = rng.integers(nodes, size=outside)
+    sites[loads : 2 * loads] = _stroll(sites[:loads], tails, heads, rng)
 
     A = incidence(
         nodes,
@@ -86,3 +87,15 @@ def _lines(places: NDArray[np.float64], count: int, rng: np.random.Generator) ->
     tree = np.array(minimum_spanning_tree(graph).nonzero())
     others = near[:, rng.choice(near.shape[1], count - tree.shape[1], replace=False)]
     return np.hstack([tree, others])
+
+
+def _stroll(
+    starts: NDArray[np.intp], tails: NDArray[np.intp], heads: NDArray[np.intp], rng: np.random.Generator
+) -> NDArray[np.intp]:
+    """Where three random steps along the lines lead."""
+    origins = np.concatenate([tails, heads])
+    targets = np.concatenate([heads, tails])[np.argsort(origins, kind="stable")]
+    degrees = np.bincount(origins)
+    for _ in range(3):
+        starts = targets[(np.cumsum(degrees) - degrees)[starts] + rng.integers(degrees[starts])]
+    return starts

@@ -3,7 +3,7 @@
 This is not DC power flow: there are no phase angles, so power takes whichever route is cheapest. Flows are in
 MW and costs in the case's money per hour. Each bus is a node, and the arcs are, in this order:
 
-- each branch in service, two-way up to rate A, with its loss r x² / baseMVA priced at the median generator's cost;
+- each branch in service, two-way up to rate A, with its loss r x² / baseMVA at the median generator's cost;
 - each generator in service, from 0 to its maximum, with its quadratic cost;
 - each load, from 0 to its demand, earning the value of lost load. A negative demand is a free source.
 

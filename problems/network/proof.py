@@ -30,7 +30,7 @@ _REACH = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """Per row: the cost (+∞ if infeasible, −∞ if unbounded) and the residual. `fault` is that of row `worst`."""
+    """Each row's cost (+∞ if infeasible, −∞ if unbounded) and residual, and the fault of row `worst`."""
 
     objectives: Floats
     residuals: Floats
@@ -39,7 +39,7 @@ class Proof:
 
 
 class Prover:
-    """Residuals are relative to the cost and to the largest flow, or to a unit of each if those are smaller."""
+    """Residuals are relative to the cost and to the largest flow, or to a unit if that is more."""
 
     def __init__(self, network: "NetworkQP", tolerance: float) -> None:
         self._network, self._tolerance = network, tolerance
@@ -57,7 +57,7 @@ class Prover:
         return np.asarray((x * x) @ self._network.h + x @ self._network.b)
 
     def _weights(self, x: Floats, costs: Floats) -> Floats:
-        """Per row, the residual of one unit of stray flow: by its size, or by its worth at the dearest arc."""
+        """Per row, the residual of one unit of stray flow: by its size or its worth at the dearest arc."""
         dearest = np.abs(2 * self._network.h * x + self._network.b).max(axis=1)
         largest = np.maximum(np.abs(x).max(axis=1), self._flow_unit)
         return np.asarray(np.maximum(1 / largest, dearest / np.maximum(np.abs(costs), self._cost_unit)))
