@@ -3,14 +3,18 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ...problems.arrays import Floats, bounds, vector
+from ...problems.feasibility.system import LinearSystem
 from ...problems.solution import Solution
+
+if TYPE_CHECKING:
+    from ...problems.program.problem import Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,15 @@ class Model:
         """Q as OSQP, Clarabel and PIQP take it. Given the lower triangle, they lose the off-diagonals."""
         size = self.A.shape[1]
         return csc((size, size) if self.Q is None else sparse.triu(self.Q))
+
+
+def model_of(problem: "Program | LinearSystem") -> Model:
+    """A system of constraints gets a cost of zero."""
+    if isinstance(problem, LinearSystem):
+        system, c, Q = problem, np.zeros(problem.lower.size), None
+    else:
+        system, c, Q = problem.constraints, problem.c, problem.Q
+    return Model(system.A, system.row_lower, system.row_upper, system.lower, system.upper, c, Q)
 
 
 def csc(matrix: Any) -> Any:

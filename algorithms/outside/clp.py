@@ -1,0 +1,56 @@
+"""Clp (Forrest, COIN-OR), run as a program: its Python binding has no barrier method."""
+
+import math
+import re
+import tempfile
+import time
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from ...problems.solution import Solution, Status
+from .model import Model
+from .mps import write_mps
+from .process import find_program, run_program
+
+Method = Literal["barrier", "dual", "primal"]
+
+_ACTIONS = {"barrier": "-barrier", "dual": "-dualSimplex", "primal": "-primalSimplex"}
+_STATUSES = {
+    "Optimal": Status.SOLVED,
+    "PrimalInfeasible": Status.INFEASIBLE,
+    "DualInfeasible": Status.UNBOUNDED,
+}
+_LAST_LINE = re.compile(r"^(\w[\w ]*) objective \S+ - (\d+) iterations", re.MULTILINE)
+
+
+def solve_with_clp(
+    model: Model, *, method: Method = "barrier", tolerance: float = 1e-7, time_limit: float = math.inf
+) -> Solution:
+    """Write the model, run `clp` on it, and read x and the multipliers back."""
+    start = time.perf_counter()
+    program = find_program("clp", "Install it with: apt install coinor-clp (or brew install clp)")
+    with tempfile.TemporaryDirectory(prefix="rhotau-") as folder:
+        problem, answer, log = (Path(folder, name) for name in ("problem.mps", "solution.bin", "log"))
+        write_mps(model, problem)
+        tolerances = ["-primalTolerance", str(tolerance), "-dualTolerance", str(tolerance)]
+        # The text of `-solution` has only eight digits.
+        arguments = [program, str(problem), *tolerances, _ACTIONS[method], "-saveSolution", str(answer)]
+        failure = run_program(arguments, time_limit - (time.perf_counter() - start), log)
+        return failure or _read(model, answer, log.read_text(errors="replace"))
+
+
+def _read(model: Model, answer: Path, log: str) -> Solution:
+    # Clp exits with 0 whatever happened, so only its log tells.
+    endings = _LAST_LINE.findall(log)
+    if not endings or not answer.exists():
+        return Solution(status=Status.ERROR, message=f"Clp solved nothing: {' '.join(log.split())[-200:]}")
+    word, iterations = endings[-1][0], int(endings[-1][1])
+    status = _STATUSES.get(word, Status.ERROR)
+    if status is not Status.SOLVED:
+        return Solution(None, status, iterations, message=f"Clp: {word}" if status is Status.ERROR else "")
+    # After two 32-bit sizes and the objective: row activities, row multipliers, x, reduced costs.
+    rows, columns = model.A.shape
+    _, y, x, _ = np.split(np.fromfile(answer, offset=16), [rows, 2 * rows, 2 * rows + columns])
+    return Solution(x, status, iterations, y)

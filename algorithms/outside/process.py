@@ -1,0 +1,87 @@
+"""Run an outside program, with no shell, until it ends or its time is up."""
+
+import contextlib
+import math
+import os
+import shutil
+import signal
+import subprocess
+import threading
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import psutil
+
+from ...problems.solution import Solution, Status
+from ..registry import Unsupported
+
+#: A program that watches the clock itself gets this long to write its best point before it is killed.
+_GRACE_SECONDS = 0.2
+_KEPT_BYTES = 2000
+
+
+def find_program(name: str, hint: str) -> str:
+    path = shutil.which(os.path.expanduser(name))
+    if path is None:
+        place = "is not an executable file" if os.sep in name else "is not on PATH"
+        raise Unsupported(f"{name} {place}. {hint}".strip())
+    return path
+
+
+def run_program(
+    arguments: Sequence[str], time_limit: float, stdout: Path | None, exit_codes: Collection[int] = (0,)
+) -> Solution | None:
+    """None if it ended normally, and otherwise the failure. What it prints is passed on, or put in `stdout`."""
+    with open(stdout, "wb") if stdout else contextlib.nullcontext() as file:
+        process = subprocess.Popen(
+            arguments, stdin=subprocess.DEVNULL, stdout=file, stderr=subprocess.PIPE, bufsize=0
+        )
+    tail, expired = bytearray(), threading.Event()
+
+    def expire() -> None:
+        expired.set()
+        _kill_with_descendants(process.pid)
+
+    relay = threading.Thread(target=_relay_errors, args=(process, tail), daemon=True)
+    relay.start()
+    # `wait(timeout)` polls, and would add up to 50 ms to the measured time.
+    timer = threading.Timer(min(max(time_limit, 0.0) + _GRACE_SECONDS, threading.TIMEOUT_MAX), expire)
+    if math.isfinite(time_limit):
+        timer.start()
+    try:
+        code = process.wait()
+    except BaseException:
+        _kill_with_descendants(process.pid)
+        process.wait()
+        raise
+    finally:
+        timer.cancel()
+
+    if expired.is_set():
+        return Solution(status=Status.TIME_LIMIT)
+    if code in exit_codes:
+        return None
+    # A descendant may hold the pipe open for ever.
+    relay.join(0.1)
+    last_words = tail.decode(errors="replace").strip().rpartition("\n")[2]
+    ending = f"exited with status {code}" if code >= 0 else f"was killed: {signal.strsignal(-code)}"
+    message = ": ".join(filter(None, [f"{Path(arguments[0]).name} {ending}", last_words]))
+    return Solution(status=Status.CRASHED if code < 0 else Status.ERROR, message=message)
+
+
+def _relay_errors(process: "subprocess.Popen[bytes]", tail: bytearray) -> None:
+    assert process.stderr is not None
+    with process.stderr as pipe:
+        while chunk := pipe.read(1 << 16):
+            tail[:] = (tail + chunk)[-_KEPT_BYTES:]
+            with contextlib.suppress(OSError):
+                os.write(2, chunk)
+
+
+def _kill_with_descendants(pid: int) -> None:
+    """The program stays in its worker's process group, so that it dies with the worker: no group to kill."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        for process in [parent, *parent.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()

@@ -1,0 +1,1 @@
+"""Methods for linear and convex quadratic programs."""

@@ -1,0 +1,62 @@
+"""Try solvers in turn until the check confirms one."""
+
+import copy
+import math
+import time
+from dataclasses import replace
+
+from ...problems.judge import judge
+from ...problems.program.problem import Program
+from ...problems.solution import Solution, Status
+from ..registry import Unsupported, algorithm, find_algorithm
+from ..solving import bind
+from .margin import MARGIN
+
+_CONFIRMED = (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
+# An algorithm and its margin. Each order starts with the solver that is most often right and fast.
+_FOR_LP = (
+    ("highs-simplex", MARGIN),
+    ("highs-ipm", 100 * MARGIN),
+    ("piqp", 100 * MARGIN),
+    ("clarabel", 100 * MARGIN),
+)
+_FOR_QP = (
+    ("piqp", MARGIN),
+    ("clarabel", MARGIN),
+    ("piqp", 1e4 * MARGIN),
+    ("clarabel", 1e4 * MARGIN),
+    ("highs-qp", MARGIN),
+)
+
+
+@algorithm("cascade", solves=Program, aliases=("auto",))
+def cascade(
+    program: Program, *, tolerance: float = 1e-6, time_limit: float = math.inf, threads: int = 1
+) -> Solution:
+    """Outside solvers in turn, until the check confirms one. The time of those checks is part of its own.
+
+    An LP goes to HiGHS's simplex method first and a QP to PIQP; then come the others, and tighter tolerances.
+    """
+    deadline = time.perf_counter() + time_limit
+    # To stop by a published optimum would be to cheat.
+    blind = copy.copy(program)
+    vars(blind).update(optimum=None)
+    attempts: list[tuple[float, Solution]] = []
+    for name, margin in _FOR_LP if program.Q is None else _FOR_QP:
+        offered = {"tolerance": tolerance, "time_limit": deadline - time.perf_counter(), "threads": threads}
+        try:
+            claim = bind(find_algorithm(Program, name), {"margin": margin}, offered)(blind)
+        except Unsupported as reason:
+            claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
+        claim = replace(claim, message=f"{name}: {claim.message}" if claim.message else f"by {name}")
+        judgement = judge(blind, claim, tolerance)
+        if judgement.status in _CONFIRMED:
+            return claim
+        attempts.append((math.inf if judgement.residual is None else judgement.residual, claim))
+        if time.perf_counter() >= deadline:
+            return replace(_closest(attempts), status=Status.TIME_LIMIT)
+    return _closest(attempts)
+
+
+def _closest(attempts: list[tuple[float, Solution]]) -> Solution:
+    return min(attempts, key=lambda attempt: attempt[0])[1]

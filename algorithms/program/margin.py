@@ -1,0 +1,14 @@
+"""The tolerance that an outside solver is asked for."""
+
+from ...problems.errors import InputError
+
+#: Each solver measures its errors in its own scaled way, so one asked for just the check's tolerance often
+#: misses it. All get the same margin.
+MARGIN = 100.0
+
+
+def own_tolerance(tolerance: float, margin: float) -> float:
+    """The check's tolerance over the margin, within what all the solvers accept."""
+    if not margin > 0:
+        raise InputError(f"margin must be above 0, not {margin}")
+    return min(max(tolerance / margin, 1e-14), 0.1)

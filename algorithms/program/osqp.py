@@ -1,0 +1,22 @@
+"""OSQP on linear and quadratic programs."""
+
+import math
+
+from ...problems.program.problem import Program
+from ...problems.solution import Solution
+from ..outside.model import model_of
+from ..registry import algorithm
+from .margin import MARGIN, own_tolerance
+
+
+@algorithm("osqp", solves=Program, requires=("osqp",))
+def osqp(
+    program: Program, *, tolerance: float = 1e-6, margin: float = MARGIN, time_limit: float = math.inf
+) -> Solution:
+    """OSQP's alternating direction method of multipliers, with polishing.
+
+    Reference: Stellato, Banjac, Goulart, Bemporad and Boyd (2020).
+    """
+    from ..outside.osqp import Osqp
+
+    return Osqp(model_of(program), tolerance=own_tolerance(tolerance, margin)).solve(time_limit)

@@ -1,0 +1,18 @@
+"""PIQP on linear and quadratic programs."""
+
+from ...problems.program.problem import Program
+from ...problems.solution import Solution
+from ..outside.model import model_of
+from ..registry import algorithm
+from .margin import MARGIN, own_tolerance
+
+
+@algorithm("piqp", solves=Program, requires=("piqp",))
+def piqp(program: Program, *, tolerance: float = 1e-6, margin: float = MARGIN) -> Solution:
+    """PIQP's proximal interior-point method.
+
+    Reference: Schwan, Jiang, Kuhn and Jones (2023).
+    """
+    from ..outside.piqp import Piqp
+
+    return Piqp(model_of(program), tolerance=own_tolerance(tolerance, margin)).solve()

@@ -1,0 +1,61 @@
+"""The suites `lp` and `qp`: public programs, solved to optimality."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..data.fetching import local_path
+from ..data.manifest import Entry, entries
+from ..suite import Instance, suite
+from .problem import Program
+from .reading import SUFFIXES, read_program
+
+_QUICK_LPS = ("adlittle", "afiro", "blend", "sc50a", "sc50b")
+_QUICK_QPS = ("hs118", "hs21", "hs35", "qafiro", "qptest", "zecevic2")
+#: The standard scale of `qp` has the problems with at most this many rows and columns together.
+_STANDARD_QP_SIZE = 5000
+
+
+def _build(entry: Entry, _: np.random.Generator) -> Program:
+    return read_program(local_path(entry.key), entry.optimum)
+
+
+def _instance(entry: Entry) -> Instance:
+    sizes = {"n": entry.columns or 0, "rows": entry.rows or 0, "nonzeros": entry.nonzeros or 0}
+    return Instance(
+        entry.name, functools.partial(_build, entry), entry.key.partition("/")[0], sizes, [entry.key]
+    )
+
+
+@suite(
+    "lp",
+    problem_type=Program,
+    algorithms=("highs-simplex", "highs-ipm", "highs-pdlp", "clarabel", "osqp", "piqp", "clp"),
+    time_limit=4.0,
+    repeats=1,
+    from_file=read_program,
+    suffixes=SUFFIXES,
+)
+def lp(scale: str) -> Iterator[Instance]:
+    """Netlib's linear programs, solved to their published optima."""
+    for entry in entries("netlib"):
+        if {"quick": entry.name in _QUICK_LPS, "standard": bool(entry.split)}.get(scale, True):
+            yield _instance(entry)
+
+
+@suite(
+    "qp",
+    problem_type=Program,
+    algorithms=("piqp", "clarabel", "osqp", "highs-qp", "clp", "slp"),
+    time_limit=2.0,
+    repeats=1,
+    from_file=read_program,
+    suffixes=SUFFIXES,
+)
+def qp(scale: str) -> Iterator[Instance]:
+    """The convex quadratic programs of Maros and Mészáros, solved to their published optima."""
+    for entry in entries("maros-meszaros"):
+        is_small = (entry.rows or 0) + (entry.columns or 0) <= _STANDARD_QP_SIZE
+        if {"quick": entry.name in _QUICK_QPS, "standard": is_small}.get(scale, True):
+            yield _instance(entry)
