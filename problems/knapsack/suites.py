@@ -1,16 +1,17 @@
 """The knapsack suites."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..suite import Instance, suite
+from .general_families import CASE_II, CASE_III
 from .generator import RECIPES, Recipe, plant
 from .problem import Knapsack
 
-RELAXATION = ("pir", "dir", "der", "dbr")
-BREAKPOINT = ("rusb", "sb", "mb", "mmb")
+EXACT_METHODS = ("pir", "dir", "der", "dbr", "rusb", "sb", "mb", "mmb")
 PAPER_SIZES = (50_000, 100_000, 200_000, 500_000, 1_000_000, 2_000_000)
 #: Instances come in ten bands of interior share: band 3 has 30 to 40% of its items between their bounds.
 BANDS = range(10)
@@ -33,7 +34,7 @@ def _build(recipe: Recipe, n: int, band: int, rng: np.random.Generator) -> Knaps
     return plant(recipe, n, (band + rng.random()) / 10, rng).problem
 
 
-@suite("knapsack", problem_type=Knapsack, algorithms=(*RELAXATION, *BREAKPOINT, "zn"))
+@suite("knapsack", problem_type=Knapsack, algorithms=(*EXACT_METHODS, "zn", "newton", "auto"))
 def knapsack(scale: str) -> Iterator[Instance]:
     """Resource allocation with one linear constraint: five families at ten interior shares."""
     if scale == "quick":
@@ -41,3 +42,16 @@ def knapsack(scale: str) -> Iterator[Instance]:
     if scale == "standard":
         return grid(RECIPES, [50_000, 200_000])
     return grid(RECIPES, PAPER_SIZES, copies=10)
+
+
+@suite("knapsack-general", problem_type=Knapsack, algorithms=(*EXACT_METHODS, "auto"))
+def knapsack_general(scale: str) -> Iterator[Instance]:
+    """Resource allocation where μ has no closed form (Case ii), or x(μ) has none either (Case iii)."""
+    sizes, bands, copies = {
+        "quick": ([500], (2, 7), 1),
+        "standard": ([10_000], (0, 2, 4, 6, 8), 1),
+        "paper": ([10_000, 50_000, 200_000], tuple(BANDS), 2),
+    }[scale]
+    for case, recipes in (("ii", CASE_II), ("iii", CASE_III)):
+        for instance in grid(recipes, sizes, bands, copies):
+            yield replace(instance, parameters={**instance.parameters, "case": case})

@@ -1,0 +1,57 @@
+"""A general-purpose baseline for the quadratic family: OSQP, called directly."""
+
+import math
+
+import numpy as np
+
+from ...problems.knapsack.problem import Knapsack
+from ...problems.solution import Solution, Status
+from ..registry import Unsupported, algorithm
+
+_STATUSES = {
+    "solved": Status.SOLVED,
+    "primal infeasible": Status.INFEASIBLE,
+    "dual infeasible": Status.UNBOUNDED,
+    "run time limit reached": Status.TIME_LIMIT,
+}
+
+
+@algorithm("osqp", solves=Knapsack, requires=("osqp", "scipy.sparse"))
+def osqp_model(
+    problem: Knapsack,
+    *,
+    max_iterations: int = 100_000,
+    tolerance: float = Knapsack.default_tolerance,
+    time_limit: float = math.inf,
+) -> Solution:
+    """OSQP, an ADMM method, on the quadratic family. Its set-up and factorization count.
+
+    It is asked for a hundredth of the tolerance, as its residuals are norms and the check's are item by item.
+    The budget row has unit length, without which ADMM crawls. Stellato and others (2020).
+    """
+    import osqp
+    from scipy import sparse
+
+    if problem.family != "quadratic":
+        raise Unsupported(f"OSQP solves quadratic programs, not the {problem.family} family")
+    length = float(np.linalg.norm(problem.a)) or 1.0
+    budget = problem.b / length
+    accuracy = max(tolerance / 100, 1e-14)
+    solver = osqp.OSQP()
+    solver.setup(
+        sparse.diags(problem.w, format="csc"),
+        -problem.c,
+        sparse.vstack([sparse.csr_matrix(problem.a / length), sparse.identity(problem.n)], format="csc"),
+        np.concatenate([[budget if problem.sense == "==" else -np.inf], problem.lower]),
+        np.concatenate([[budget], problem.upper]),
+        eps_abs=accuracy * min(float(np.abs(problem.c).max()) or 1.0, 1.0),
+        eps_rel=accuracy,
+        max_iter=max_iterations,
+        time_limit=min(time_limit, 1e10),
+        verbose=False,
+    )
+    result = solver.solve(raise_error=False)
+    status = _STATUSES.get(result.info.status, Status.ITERATION_LIMIT)
+    if status is not Status.SOLVED:
+        return Solution(status=status, iterations=result.info.iter, message=f"OSQP: {result.info.status}")
+    return Solution(result.x, iterations=result.info.iter, dual=float(result.y[0]) / length)

@@ -1,0 +1,1 @@
+"""What the relaxation, breakpoint and ZN methods share, so that they differ only where their definitions do."""

@@ -1,0 +1,82 @@
+"""Kernels that keep the set of free items. They see only three columns, so all families share them.
+
+None has a branch that depends on the data: each item is written to the next free place, and the place
+advances only if the item belongs there.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....problems.arrays import Floats
+from ..lines import streaming
+
+Places = NDArray[np.uint32]
+
+
+@streaming
+def split(low: Floats, high: Floats, level: float, under: Places, over: Places) -> tuple[int, int]:
+    """List the places with level < low in `under` and those with level > high in `over`; return their counts."""
+    unders = overs = np.uint64(0)
+    for j in range(np.uint64(low.size)):
+        under[unders] = over[overs] = j
+        unders += np.uint64(level < low[j])
+        overs += np.uint64(level > high[j])
+    return int(unders), int(overs)
+
+
+@streaming
+def split_each(low: Floats, high: Floats, values: Floats, under: Places, over: Places) -> tuple[int, int]:
+    """`split`, with a value for each item."""
+    unders = overs = np.uint64(0)
+    for j in range(np.uint64(low.size)):
+        under[unders] = over[overs] = j
+        unders += np.uint64(values[j] < low[j])
+        overs += np.uint64(values[j] > high[j])
+    return int(unders), int(overs)
+
+
+@streaming
+def remove(low: Floats, high: Floats, tag: Floats, places: Places) -> int:
+    """Fill the rising `places` with items from the end, at a cost of their number alone; return the new size."""
+    size = low.size
+    for k in range(places.size - 1, -1, -1):
+        size -= 1
+        j, last = places[np.uint64(k)], np.uint64(size)
+        low[j], high[j], tag[j] = low[last], high[last], tag[last]
+    return size
+
+
+@streaming
+def keep_undecided(
+    low: Floats, high: Floats, tag: Floats, floor: float, ceiling: float, drop_inner: bool
+) -> int:
+    """Move to the front those not at a bound throughout (floor, ceiling), and return their number.
+
+    With `drop_inner`, those between their bounds throughout go as well.
+    """
+    size = np.uint64(0)
+    for j in range(np.uint64(low.size)):
+        start, end = low[j], high[j]
+        low[size], high[size], tag[size] = start, end, tag[j]
+        inner = drop_inner & (start <= floor) & (end >= ceiling)
+        size += np.uint64((start < ceiling) & (end > floor) & ~inner)
+    return int(size)
+
+
+@streaming
+def copy_between(points: Floats, floor: float, ceiling: float, out: Floats) -> int:
+    """Copy the points strictly between floor and ceiling to the front of `out`, and return their number."""
+    size = np.uint64(0)
+    for j in range(np.uint64(points.size)):
+        out[size] = point = points[j]
+        size += np.uint64((floor < point) & (point < ceiling))
+    return int(size)
+
+
+@streaming
+def difference(first: Floats, second: Floats, places: Places) -> float:
+    """Σ first − second over `places`."""
+    total = 0.0
+    for j in places:
+        total += first[j] - second[j]
+    return total
