@@ -1,0 +1,1 @@
+"""The experiments of Brion (2018) on Constraint Consensus."""
