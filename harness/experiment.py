@@ -95,8 +95,8 @@ def _convert(key: str, value: Any, folder: Path = Path()) -> Any:
         case "memory_limit":
             size = parse_size(value)
             if size < _SMALLEST_MEMORY_LIMIT:
-                least = format_size(_SMALLEST_MEMORY_LIMIT)
-                raise InputError(f"the memory limit {value!r} is below {least}: give a unit, as in 512MB")
+                smallest = format_size(_SMALLEST_MEMORY_LIMIT)
+                raise InputError(f"the memory limit {value!r} is below {smallest}: give a unit, as in 512MB")
             return size
         case "histories":
             if not isinstance(value, bool):

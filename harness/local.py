@@ -13,11 +13,14 @@ from .workers.seat import Cancelled, Seat
 Task = tuple[Entry, list[str]]
 
 
-def run_locally(seat: Seat, plan: Plan, tasks: Iterator[Task], jobs: int) -> Generator[Measured, None, None]:
+def run_locally(
+    seat: Seat, plan: Plan, tasks: Iterator[Task], jobs: int
+) -> Generator[list[Measured], None, None]:
     """Each job takes whole problems, so that the algorithms on one problem share a process."""
     if jobs == 1:
         for entry, algorithms in tasks:
-            yield from measure_problem(seat, plan.rules, entry, algorithms, plan.broken)
+            for measured in measure_problem(seat, plan.rules, entry, algorithms, plan.broken):
+                yield [measured]
         return
 
     events: queue.Queue[Measured | Seat | BaseException] = queue.Queue(maxsize=4 * jobs)
@@ -52,7 +55,7 @@ def run_locally(seat: Seat, plan: Plan, tasks: Iterator[Task], jobs: int) -> Gen
             if isinstance(event, Seat):
                 assign(event)
             else:
-                yield event
+                yield [event]
     finally:
         for own in seats:
             own.cancel()

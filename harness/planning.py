@@ -23,7 +23,9 @@ def make_plan(
     suite = find_suite(experiment.suite) if experiment.suite else suite_for_files(experiment.problems)
     known = algorithms_for(suite.problem_type)
     labels: list[str] = []
-    for text in split_selection(experiment.algorithms) or _default_algorithms(suite, experiment, broken):
+    for text in split_selection(experiment.algorithms) or _default_algorithms(
+        suite, experiment, broken, lenient
+    ):
         if name_in(text) in broken and name_in(text) not in known:
             labels.append(text)
             continue
@@ -55,7 +57,9 @@ def make_plan(
     )
 
 
-def _default_algorithms(suite: Suite, experiment: Experiment, broken: Mapping[str, object]) -> list[str]:
+def _default_algorithms(
+    suite: Suite, experiment: Experiment, broken: Mapping[str, object], lenient: bool
+) -> list[str]:
     """The suite's own and the plugins'. Those of installed packages run only when named."""
     installed = {module.partition(".")[0] for module in installed_plugins()}
     known = algorithms_for(suite.problem_type)
@@ -65,7 +69,7 @@ def _default_algorithms(suite: Suite, experiment: Experiment, broken: Mapping[st
         if issubclass(suite.problem_type, entry.solves)
         if getattr(entry.function, "__module__", "").partition(".")[0] not in installed
     ]
-    if experiment.plugins and not own and not broken and suite.built_in:
+    if experiment.plugins and not (own or broken or lenient) and suite.built_in:
         raise InputError(
             f"{experiment.plugins[0].name} registers no algorithm for suite {suite.name}: "
             f'decorate a function with @algorithm("name", solves={suite.problem_type.__name__})'

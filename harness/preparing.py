@@ -36,8 +36,8 @@ def start_and_report(seat: Seat) -> Mapping[str, tuple[str, str]]:
     """Start the worker. Returns the status and message for each algorithm of a plugin that failed to import."""
     try:
         seat.start()
-    except Fault as fault:
-        raise InputError(f"a worker could not start: {fault}. {seat.output.last_line()}") from None
+    except Fault as error:
+        raise InputError(f"a worker could not start: {error}. {seat.output.last_line()}") from None
     broken = {}
     for plugin, fault in seat.broken.items():
         message = f"{plugin.name if isinstance(plugin, Path) else plugin} failed {fault}"

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import shlex
 from collections.abc import Callable, Generator, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -51,7 +52,7 @@ def execute(
         tasks = _unfinished(plan, store)
         if cluster:
             seat.vacate()
-            cells = cluster.run(seat, plan, tasks, store)
+            cells = cluster.run(seat.setup, plan, tasks, store)
         else:
             _warn_of_crowding(experiment)
             cells = run_locally(seat, plan, tasks, experiment.jobs)
@@ -60,12 +61,17 @@ def execute(
             seat.vacate()
             finish(folder)
         except KeyboardInterrupt:
-            again = command if experiment.out else f"{command} --out {folder}"
-            hint = again if command.startswith("bench") else f"call run again with out={str(folder)!r}"
+            hint = resume_hint(command, experiment.out, folder)
             raise KeyboardInterrupt(
                 f"{store.count()} of {plan.cells} cells are saved. To resume:\n  {hint}"
             ) from None
     return folder
+
+
+def resume_hint(command: str, given: Path | None, folder: Path) -> str:
+    if not command.startswith("bench"):
+        return f"call run again with out={str(folder)!r}"
+    return command if given else f"{command} --out {shlex.quote(str(folder))}"
 
 
 def new_folder(name: str) -> Path:
@@ -89,16 +95,17 @@ def _unfinished(plan: Plan, store: Store) -> Iterator[Task]:
             yield entry, missing
 
 
-def _collect(cells: Generator[Measured, None, None], plan: Plan, store: Store, folder: Path) -> None:
+def _collect(cells: Generator[list[Measured], None, None], plan: Plan, store: Store, folder: Path) -> None:
     done, rules = store.count(), plan.rules
     size = f"{len(plan.problems)} problems × {len(plan.algorithms)} algorithms"
     note(f"{rules.suite} ({rules.scale}): {size}" + (f", resuming after {done} cells" if done else ""))
     logs = Logs(folder)
     with contextlib.closing(cells), ProgressBar(rules.suite, plan.cells, done) as bar:
-        for cell, printed in cells:
-            logs.write(cell.problem, cell.algorithm, printed)
-            store.add(cell)
-            bar.advance()
+        for together in cells:
+            store.add(*(cell for cell, _ in together))
+            for cell, printed in together:
+                logs.write(cell.problem, cell.algorithm, printed)
+                bar.advance()
 
 
 def _warn_of_crowding(experiment: Experiment) -> None:

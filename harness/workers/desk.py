@@ -2,6 +2,7 @@
 
 import gc
 import pickle
+import random
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -31,6 +32,7 @@ class Desk:
         self._instances: dict[tuple[str, str], dict[str, Instance]] = {}
         self._warm: set[str] = set()
         self._contest: Contest | None = None
+        self._padding: list[bytearray] = []
 
     def set_up(self, search_path: Sequence[str], defined: bytes | None) -> None:
         sys.path[:0] = search_path
@@ -57,6 +59,11 @@ class Desk:
 
     def loaded_files(self) -> dict[str, Path]:
         return plugins.loaded_files()
+
+    def scatter_heap(self, seed: float) -> None:
+        """Shift where arrays will lie. Otherwise one side's alignment, good or bad, recurs in every process."""
+        draw = random.Random(seed)
+        self._padding = [bytearray(int(2 ** draw.uniform(9, 16.5))) for _ in range(48)]
 
     def load(self, entry: Entry, rules: Rules, pickled: bytes | None) -> int:
         """Build a problem, or take one built elsewhere. Returns its fingerprint."""

@@ -42,7 +42,7 @@ def fingerprint(value: object) -> tuple[int, bool]:
             digest.update(f"{leaf!r},".encode())
         elif type(leaf) is np.ndarray and leaf.dtype.kind in "biufcSU":
             digest.update(f"{leaf.dtype.str}{leaf.shape}".encode())
-            digest.update(np.ascontiguousarray(leaf))
+            digest.update(np.ascontiguousarray(leaf).data)
         else:
             complete = False
     return digest.intdigest(), complete

@@ -80,6 +80,13 @@ class Seat:
         if self._worker:
             self._worker.close()
 
+    def move_to(self, folder: Path) -> None:
+        self.setup = replace(self.setup, folder=folder)
+        self.vacate()
+
+    def loaded_files(self) -> dict[str, Path]:
+        return self.call(Desk.loaded_files)
+
     def cancel(self) -> None:
         self._cancelled = True
         if self._worker:

@@ -1,0 +1,1 @@
+"""`bench check`: measure a git revision and the work tree in turns."""

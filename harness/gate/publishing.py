@@ -1,0 +1,57 @@
+"""Send a comparison wherever the user asked for it."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from ...reports.gate.records import to_json, to_junit
+from ...reports.gate.text import print_comparison, to_markdown
+from ...results.comparison.findings import Comparison, Policy
+
+_FIGURE = "comparison.png"
+
+
+@dataclass(frozen=True)
+class Outputs:
+    as_json: bool
+    junit: Path | None
+    markdown: Path | None
+    out: Path | None
+
+
+def take_gate_options(options: dict[str, Any]) -> tuple[Policy, Outputs]:
+    """Remove the gate's own options from `options`."""
+    policy, outputs = (
+        {field.name: options.pop(field.name) for field in fields(kind)} for kind in (Policy, Outputs)
+    )
+    return Policy(**policy), Outputs(**outputs)
+
+
+def publish(comparison: Comparison, outputs: Outputs) -> int:
+    """Returns the exit status."""
+    if outputs.as_json:
+        print(to_json(comparison), end="")
+    else:
+        print_comparison(comparison)
+    if outputs.junit:
+        _write(outputs.junit, to_junit(comparison))
+    if outputs.markdown:
+        _write(outputs.markdown, to_markdown(comparison))
+    if outputs.out:
+        from ...reports.gate.figure import plot_comparison
+        from ...reports.style import save_figure
+
+        _write(outputs.out / "comparison.json", to_json(comparison))
+        _write(outputs.out / "junit.xml", to_junit(comparison))
+        _write(outputs.out / "summary.md", to_markdown(comparison, _FIGURE))
+        save_figure(plot_comparison(comparison), outputs.out / _FIGURE)
+    if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
+        with open(summary, "a", encoding="utf-8") as file:
+            file.write(f"\n{to_markdown(comparison)}")
+    return 1 if comparison.regressed else 0
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")

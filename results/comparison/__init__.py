@@ -1,0 +1,1 @@
+"""Compare two sets of results: statuses, iteration counts, accuracy and time."""
