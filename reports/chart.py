@@ -1,7 +1,7 @@
 """Lay out step curves once, for Matplotlib and for pgfplots alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from .style import Pen, named_count, pens
 
 _Array = NDArray[np.float64]
 _FARTHEST = 1e200
+_MARKERS_PER_CURVE = 6
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Chart:
     def corners(self, name: str, most: int) -> tuple[_Array, _Array]:
         """The curve from one end of the axis to the other.
 
-        Of more than `most` steps, those within 1/`most` of the axis are drawn as one, which lies on the curve.
+        Of more than `most` steps, those within 1/`most` of the axis are drawn as one.
         """
         x, y = self.curves.steps(name)
         first, last = np.searchsorted(x, [self.low * SLACK, self.high * SLACK], side="right")
@@ -60,6 +61,13 @@ class Chart:
             keep = np.diff(np.searchsorted(self.grid(most), x), append=most + 1) > 0
             x, y = x[keep], y[keep]
         return np.r_[self.low, x, self.high], np.r_[start, y, y[-1] if len(y) else start]
+
+    def marks(self, name: str) -> tuple[_Array, _Array]:
+        """Places for markers, staggered so that those of curves that coincide do not hide each other."""
+        count, rank = len(self.pens), list(self.pens).index(name)
+        places = self.grid(_MARKERS_PER_CURVE * count + 2)[1 + rank : -1 : count]
+        x, y = self.curves.steps(name)
+        return places, np.r_[0, y][x.searchsorted(places, side="right")]
 
 
 def lay_out(curves: Curves, look: Look) -> Chart:
@@ -95,3 +103,8 @@ def ratio_ticks(low: float, high: float) -> dict[float, str]:
         return {tick: f"{tick:g}" for tick in ticks}
     powers = range(first, last + 1, -(-(last - first + 1) // 10))
     return {2.0**power: f"{2.0**power:g}" if last <= 14 else f"^{power}" for power in powers}
+
+
+def shared_order(panels: Mapping[str, Curves]) -> list[str]:
+    """One order of colours for all panels."""
+    return list(dict.fromkeys(name for curves in panels.values() for name in curves.algorithms))

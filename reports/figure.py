@@ -14,7 +14,6 @@ from .chart import Chart, Look, lay_out, ratio_ticks
 from .style import FAINT, add_legend, new_axes
 
 _MOST_STEPS = 2000
-_MARKERS_PER_CURVE = 6
 
 
 def plot_profile(data: Any, *, ax: Axes | None = None, bands: bool = False, **look: Any) -> Axes:
@@ -60,10 +59,7 @@ def _draw(ax: Axes, chart: Chart, name: str, with_markers: bool) -> Line2D:
     if not with_markers:
         return line
     marks: dict[str, Any] = {"marker": pen.marker, "markersize": 4.5, "markerfacecolor": "white"}
-    # Staggered, so that the markers of curves that coincide do not hide each other.
-    places = chart.grid(_MARKERS_PER_CURVE * len(chart.pens) + 2)[1 + rank : -1 : len(chart.pens)]
-    heights = y[x.searchsorted(places, side="right") - 1]
-    ax.plot(places, heights, linestyle="", color=pen.colour, zorder=3, **marks)
+    ax.plot(*chart.marks(name), linestyle="", color=pen.colour, zorder=3, **marks)
     return Line2D([], [], **pen.line(), **marks)
 
 

@@ -87,7 +87,9 @@ def save_figure(drawing: Axes | Figure, path: str | Path) -> Path:
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix not in FORMATS:
-        raise ResultsError(f"cannot save a figure as {path.name}: end the name in {', '.join(FORMATS)}")
+        raise ResultsError(
+            f"cannot save a figure as {path.name}: end the name in {', '.join(FORMATS)} or .tex"
+        )
     figure = drawing.get_figure(root=True)
     assert figure is not None
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 """The words and tables that sum up a profile, for every kind of output."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 import numpy as np
 
@@ -70,3 +71,38 @@ def conventions(profile: Profile) -> list[str]:
     if raised := int((results.costs < profile.floor).sum().sum()):
         lines.append(f"Raised {counted(raised, 'cost')} to the floor of {show(profile.floor)}.")
     return lines
+
+
+def failure_list(results: Results) -> Table:
+    """Every failure, with its message."""
+    failed = results.cells[np.isinf(results.cells["cost"])]
+    messages = failed["message"].fillna("").astype(str) if "message" in failed else ""
+    return Table.of(failed[["problem", "algorithm", "status"]].assign(message=messages))
+
+
+def provenance_table(results: Results) -> Table:
+    """The sources, and each run's plan and provenance."""
+    rows = [["source", source] for source in results.sources]
+    for run in results.runs:
+        prefix = f"{run.folder.name}: " * (len(results.runs) > 1)
+        facts = [*run.provenance.items(), *run.plan.items()]
+        rows += [
+            [prefix + key.replace("_", " "), _spelt(value)]
+            for key, value in facts
+            if value not in (None, [], {})
+        ]
+    return Table(["fact", "value"], rows)
+
+
+def report_title(results: Results) -> str:
+    plan = results.runs[0].plan if len(results.sources) == len(results.runs) == 1 else {}
+    if plan.get("suite"):
+        return f"Suite {plan['suite']}" + (f", {plan['scale']} scale" if plan.get("scale") else "")
+    names = [PurePath(source).name or source for source in results.sources]
+    return ", ".join(names[:4]) + ", …" * (len(names) > 4)
+
+
+def _spelt(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_spelt(item)}" for key, item in value.items())
+    return ", ".join(map(_spelt, value)) if isinstance(value, list) else str(value)

@@ -1,15 +1,21 @@
 """A table of text, and its forms for the terminal, Markdown and LaTeX."""
 
+import io
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Self
 
+from ..results.errors import ResultsError
 from .escape import for_latex, for_markdown, printable
+from .files import write_text
+from .spreadsheet import write_csv
 
-_FIGURE = re.compile(r"[-+−<>≤≥]? ?([\d.,]+(e[-+]?\d+)?|∞)( ?(%|×|[nµm]?s))?|–|")
+_FIGURE = re.compile(r"[-+−<>≤≥]? ?([\d.,]+(e[-+]?\d+)?|∞)( ?(%|×|[nµm]?s))?( \([\d,]+\))?|–|")
+_LINE = 100  # Characters across a page of LaTeX.
 
 
 def show(value: object) -> str:
@@ -66,9 +72,27 @@ class Table:
         header, *rows = ([for_markdown(cell) for cell in row] for row in (self.header, *self.texts()))
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
 
-    def latex(self) -> str:
-        """A tabular for the booktabs package."""
-        header, *rows = (" & ".join(map(for_latex, row)) + r" \\" for row in (self.header, *self.texts()))
-        columns = "".join("r" if right else "l" for right in self.figures())
-        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
-        return "\n".join([*lines, r"\end{tabular}", ""])
+    def latex(self, *, long: bool = False) -> str:
+        """A tabular for the booktabs package, or a longtable that breaks across pages and wraps its last column."""
+        texts = self.texts()
+        header, *rows = (" & ".join(map(for_latex, row)) + r" \\" for row in (self.header, *texts))
+        columns = ["r" if right else "l" for right in self.figures()]
+        *others, last = (max(map(len, column)) + 3 for column in zip(self.header, *texts, strict=True))
+        if long and columns[-1] == "l" and sum(others) + last > _LINE:
+            columns[-1] = rf"p{{{max(0.25, 0.95 - sum(others) / _LINE):.2f}\linewidth}}"
+        kind, rule = ("longtable", r"\midrule\endhead") if long else ("tabular", r"\midrule")
+        lines = [rf"\begin{{{kind}}}{{{''.join(columns)}}}", r"\toprule", header, rule, *rows, r"\bottomrule"]
+        return "\n".join([*lines, rf"\end{{{kind}}}", ""])
+
+    def save(self, path: Path) -> Path:
+        """Write LaTeX, Markdown or CSV, as the name ends."""
+        match path.suffix.lower():
+            case ".tex":
+                return write_text(path, "% Needs \\usepackage{booktabs}.\n" + self.latex())
+            case ".md":
+                return write_text(path, self.markdown())
+            case ".csv":
+                stream = io.StringIO()
+                write_csv(stream, self.header, self.rows)
+                return write_text(path, stream.getvalue())
+        raise ResultsError(f"cannot save a table as {path.name}: end the name in .tex, .md or .csv")

@@ -1,5 +1,8 @@
 """How much a profile owes to the choice of problems: bootstrap bands and paired tests."""
 
+import math
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -42,13 +45,10 @@ def pairwise(profile: Profile, level: float = 0.95) -> pd.DataFrame:
     `p_value` is from the paired sign-flip test of mean d = 0, with Holm's (1979) correction for the number of
     pairs. `better` and `worse` count the problems on which the first costs less, and more.
     """
-    from scipy.stats import norm
-
     _require_level(level)
     costs = profile.costs.to_numpy()
     costs = costs[np.lexsort(costs.T)]  # The draws then do not depend on the order of the rows.
     logs = np.log(np.minimum(costs, profile.penalty) + profile.shift)
-    logs -= logs.mean(axis=1, keepdims=True)
     count, names = len(logs), np.array(profile.algorithms, dtype=object)
     sampled = count < _NORMAL_FROM
     if sampled:
@@ -72,8 +72,8 @@ def pairwise(profile: Profile, level: float = 0.95) -> pd.DataFrame:
             # The draws cannot show less than 1/10,000, which many pairs need. Hoeffding's bound can.
             p = np.minimum((beyond + 1) / (_RESAMPLES + 1), 2 * np.exp(-(z**2) / 2))
         else:
-            margin = norm.ppf((1 + level) / 2) * d.std(axis=0) / np.sqrt(count)
-            low, high, p = mean - margin, mean + margin, 2 * norm.sf(z)
+            margin = NormalDist().inv_cdf((1 + level) / 2) * d.std(axis=0) / np.sqrt(count)
+            low, high, p = mean - margin, mean + margin, np.vectorize(math.erfc)(z / math.sqrt(2))
         blocks.append(
             pd.DataFrame(
                 {

@@ -57,7 +57,7 @@ class Profile(Curves):
         """The profile of a smaller contest, with the same floor, shift and penalty."""
         costs = self.costs if algorithms is None else self.costs[list(algorithms)]
         costs = costs if problems is None else costs.loc[list(problems)]
-        return _ranked(costs, self.floor, self.shift, self.penalty, self.results)
+        return ranked(costs, self.floor, self.shift, self.penalty, self.results)
 
 
 def performance_profile(
@@ -92,7 +92,7 @@ def performance_profile(
         shift = 10.0 ** math.floor(math.log10(np.median(solved))) if solved.size else 1.0
     largest = float(values[np.isfinite(values)].max(initial=floor))
     penalty = min(2 * largest, _LARGEST) if results.limit is None else max(results.limit, largest)
-    return _ranked(pd.DataFrame(values, costs.index, costs.columns), floor, shift, penalty, results)
+    return ranked(pd.DataFrame(values, costs.index, costs.columns), floor, shift, penalty, results)
 
 
 def shifted_geomean(costs: pd.DataFrame, shift: float, penalty: float) -> pd.Series:
@@ -102,7 +102,7 @@ def shifted_geomean(costs: pd.DataFrame, shift: float, penalty: float) -> pd.Ser
     return pd.Series(means, costs.columns)
 
 
-def _ranked(costs: pd.DataFrame, floor: float, shift: float, penalty: float, results: Results) -> Profile:
+def ranked(costs: pd.DataFrame, floor: float, shift: float, penalty: float, results: Results) -> Profile:
     means, solved = shifted_geomean(costs, shift, penalty), np.isfinite(costs).sum()
     costs = costs[sorted(costs.columns, key=lambda name: (means[name], -solved[name], name))]
     values = costs.to_numpy()

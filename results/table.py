@@ -1,10 +1,11 @@
 """The outcome of every algorithm on every problem, whatever it was read from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from .errors import ResultsError
 from .run import Run
 
 SOLVED = "solved"
@@ -30,11 +31,19 @@ class Results:
     cells: pd.DataFrame
     problems: pd.DataFrame
     cost: str
-    limit: float | None = None
-    notes: tuple[str, ...] = ()
-    histories: pd.DataFrame = field(default_factory=pd.DataFrame)
-    sources: tuple[str, ...] = ()
-    runs: tuple[Run, ...] = ()
+    limit: float | None
+    notes: tuple[str, ...]
+    histories: pd.DataFrame
+    sources: tuple[str, ...]
+    runs: tuple[Run, ...]
+
+    def attribute(self, name: str) -> str:
+        """The column of `problems` with this name, in any letter case."""
+        matches = [str(column) for column in self.problems if column.casefold() == name.casefold()]
+        if not matches:
+            known = ", ".join(self.problems) or "none; add a column that has one value for each problem"
+            raise ResultsError(f"the problems have no attribute {name!r}. They have: {known}")
+        return name if name in matches else matches[0]
 
     def failures(self) -> pd.DataFrame:
         """How many problems each algorithm did not solve, by status. Absent results count as `missing`."""

@@ -50,7 +50,7 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
     return Results(
         pd.DataFrame(matrix, problems, algorithms),
         cells,
-        _attributes(cells, problems, sources),
+        _attributes(cells.drop(columns=costs, errors="ignore"), problems, sources),
         costs[0] if costs else "cost",
         request.fail_at or max(limits, default=None),
         tuple(notes),
@@ -118,6 +118,7 @@ def _chosen(rows: pd.DataFrame, key: str, patterns: Sequence[str], notes: list[s
     if not patterns:
         return rows
     names = rows[key].cat.categories
+    patterns = [part.strip() for text in patterns for part in ([text] if text in names else text.split(","))]
     chosen = matching(names, patterns)
     found = {name.casefold() for name in chosen}
     unmatched = [text for text in patterns if text.casefold() not in found and not matching(chosen, [text])]
@@ -153,7 +154,7 @@ def _without_repetitions(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def _attributes(cells: pd.DataFrame, problems: pd.Index, sources: Sequence[Source]) -> pd.DataFrame:
-    """The columns that have one value for each problem: a run's parameters, or a table's sizes and families."""
+    """The columns with one value for each problem: a run's parameters, or a table's sizes and families."""
     names = [name for name in cells if name not in _KEYS and name not in _MEASURES]
     if all(source.run for source in sources):
         names = [

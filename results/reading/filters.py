@@ -1,16 +1,21 @@
 """Choose rows by their values, and problems or algorithms by name."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import ResultsError
 from .numbers import parse_number
 from .request import Request
-from .sheet import Sheet
+from .sheet import Sheet, clean
+from .text import decode, read_bytes
+
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 
 
 def matching(names: Iterable[str], patterns: Sequence[str]) -> list[str]:
@@ -22,6 +27,29 @@ def matching(names: Iterable[str], patterns: Sequence[str]) -> list[str]:
         for name in names
         if name.casefold() in exact or any(fnmatchcase(name.casefold(), glob) for glob in globs)
     ]
+
+
+def read_subset(path: Path) -> list[str]:
+    """The names in a file, one on each line."""
+    lines = map(clean, decode(read_bytes(path), str(path))[0].split("\n"))
+    names = [line for line in lines if line and not line.startswith("#")]
+    if not names:
+        raise ResultsError(f"{path} is empty: expected one problem's name on each line")
+    return names
+
+
+def parse_conditions(texts: Iterable[str]) -> dict[str, list[str]]:
+    """From conditions such as "settings=a,b" and "n>=100" to the `where` of `read_results`."""
+    where: dict[str, list[str]] = {}
+    for text in texts:
+        found = re.fullmatch(r"([^<>=!]+)(<=|>=|<|>|==?)(.+)", text)
+        if not found:
+            raise ResultsError(
+                f"cannot read the condition {text!r}: write COLUMN=VALUE, or a bound such as n>=100"
+            )
+        column, sign, value = (part.strip() for part in found.groups())
+        where.setdefault(column, []).extend([sign + value] if sign in _COMPARISONS else value.split(","))
+    return where
 
 
 def filtered(sheet: Sheet, request: Request) -> Sheet:
@@ -48,6 +76,3 @@ def filtered(sheet: Sheet, request: Request) -> Sheet:
             )
         sheet = replace(sheet, frame=sheet.frame[keep], decimal=sheet.decimal_mark)
     return sheet
-
-
-_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}

@@ -67,9 +67,12 @@ def read_long(sheet: Sheet, request: Request, statuses: NDArray[np.object_] | No
         "status": pd.Categorical(outcomes.statuses),
         "cost": outcomes.costs,
     }
-    used = (*problem, *algorithm, status, cost)
-    rows |= {name: _values(sheet, name) for name in sheet.frame if name not in used and name not in rows}
     label = "time" if cost in map(sheet.find, _TIME_COLUMNS) and "ms" not in cost else cost
+    for name in sheet.frame:
+        if name == cost:
+            rows.setdefault(label, outcomes.measured)
+        elif name not in (*problem, *algorithm, status, *rows, label):
+            rows[name] = _values(sheet, name)
     return Source(sheet.name, pd.DataFrame(rows), label, outcomes.limit, notes)
 
 

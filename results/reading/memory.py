@@ -57,7 +57,7 @@ def frame_sheet(frame: pd.DataFrame, request: Request) -> Sheet:
 def array_frame(data: Any, request: Request) -> pd.DataFrame:
     """An array of problems × algorithms, whose columns are named by `request.algorithms`."""
     try:
-        values = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
+        values: Any = np.ma.filled(np.ma.asarray(data, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise ResultsError(f"expected a path, a run, a DataFrame or an array of costs: {error}") from None
     if values.ndim != 2:

@@ -17,7 +17,7 @@ from .sheet import Sheet, clean, plain
 _ABSENT = re.compile(r"|nan|na|none|null|nat|undf|missing")
 _TIMED_OUT = re.compile(r"t|to|tl|tle|timed?out|(max)?time(limit)?(reached|exceeded)?")
 _FAILED = re.compile(
-    r"[dfmx]|inf(inity)?|false|no|dnf|oom|mem|div0|value|num|ref|wrong|unsolved|unsupported|unbounded|"
+    r"[dfmx]|inf(inity)?|false|no|dnf|oom|mem|div0|value|num|ref|wrong|inaccurate|unsolved|unsupported|unbounded|"
     r".*(fail|err|crash|abort|limit|memory|memout|killed|diverg|infeas|maxit|segfault|notsolved|notconverged).*"
 )
 _SUCCEEDED = re.compile(
@@ -41,10 +41,11 @@ _SECONDS = {
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """For each row its cost (inf if failed, NaN if missing) and status; `limit` is from cells like >3600."""
+    """Each row's cost (inf if failed, NaN if missing), status and number; a `limit` is a cell like >3600."""
 
     costs: NDArray[np.float64]
     statuses: NDArray[np.object_]
+    measured: NDArray[np.float64]
     limit: float | None = None
 
 
@@ -52,7 +53,8 @@ def read_outcomes(
     sheet: Sheet, column: str, request: Request, statuses: NDArray[np.object_] | None = None
 ) -> Outcomes:
     """Read a column of costs. Where `statuses` holds a failure, the cost cell is not looked at."""
-    costs = sheet.numbers(column)
+    measured = sheet.numbers(column)
+    costs = measured.copy()
     statuses = np.full(len(costs), SOLVED, dtype=object) if statuses is None else statuses.copy()
     claimed = statuses == SOLVED
     costs[~claimed] = np.where(statuses[~claimed] == MISSING, np.nan, np.inf)
@@ -70,7 +72,7 @@ def read_outcomes(
     known = [meaning for meaning in meanings if meaning]
     costs[odd] = np.array([cost for cost, _, _ in known])[codes]
     statuses[odd] = np.array([status for _, status, _ in known], dtype=object)[codes]
-    return Outcomes(costs, statuses, max((limit for _, _, limit in known if limit), default=None))
+    return Outcomes(costs, statuses, measured, max((limit for _, _, limit in known if limit), default=None))
 
 
 def holds_costs(sheet: Sheet, column: str, request: Request) -> bool:

@@ -74,6 +74,8 @@ def read_perprof(text: str, name: str, request: Request) -> Source:
     frame["algorithm"] = str(options.get("algname") or PurePath(name).stem)
     sheet = filtered(Sheet(name, frame, " ", request.decimal), request)
     source = read_long(sheet, request, _statuses(sheet, options, request))
+    if errors := [sheet.numbers(column) for column in ("primal", "dual") if column in frame]:
+        source = replace(source, rows=source.rows.assign(residual=np.abs(errors).max(axis=0)))
     if source.cost != "time":
         return source
     costs = source.rows["cost"].clip(lower=least)

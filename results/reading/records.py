@@ -1,4 +1,4 @@
-"""JSON: one record on each line, or an array of records."""
+"""JSON: one record on each line, an array of records, or what `bench export` writes."""
 
 import json
 import re
@@ -25,8 +25,11 @@ def json_sheet(text: str, name: str) -> Sheet:
         line += text.count("\n", position, gap.end())
         if not isinstance(record, dict):
             raise ResultsError(f"{name}, line {line}: expected an object with problem, algorithm and time")
-        records.append(_flat(record))
-        lines.append(line)
+        exported = record["cells"] if isinstance(record.get("cells"), list) else [record]
+        if not all(isinstance(cell, dict) for cell in exported):
+            raise ResultsError(f"{name}, line {line}: 'cells' must be a list of objects")
+        records += map(_flat, exported)
+        lines += [line] * len(exported)
         line += text.count("\n", gap.end(), end)
         position = end
     frame = pd.DataFrame(records, lines, dtype=object)

@@ -1,0 +1,179 @@
+"""Each analysis with its explanation, table and figure, ready for any output."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..results.bootstrap import pairwise
+from ..results.contests import MOST_GROUPS, breakdown, groups, nested_profiles
+from ..results.curves import Curves
+from ..results.errors import ResultsError
+from ..results.growth import Scaling, scaling
+from ..results.profile import Profile
+from ..results.progress import accuracy_profile, budget_curves, data_profile
+from ..results.table import Results
+from .summary import ranking_table
+from .tables import Table, show
+
+Drawing = Curves | Mapping[str, Curves] | Scaling
+_SIZES = ("n", "size", "variables", "columns", "cols", "NumberOfVariables")
+_MOST_PANELS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    name: str
+    title: str
+    explanation: str
+    table: Table | None = None
+    drawing: Drawing | None = None
+
+
+def performance(profile: Profile) -> Analysis:
+    explanation = (
+        f"A curve gives the share of problems that an algorithm solved within τ times the best "
+        f"{profile.results.cost}. Higher is better: its left end shows the wins, and its right end all it solved."
+    )
+    return Analysis("profile", "Performance profile", explanation, ranking_table(profile), profile)
+
+
+def nested(profile: Profile) -> Analysis:
+    waves = nested_profiles(profile, _MOST_PANELS)
+    rows = []
+    for title, wave in waves.items():
+        wins = wave.summary()["wins"]
+        rows.append(
+            [
+                title,
+                wins.index[0],
+                wins.iloc[0],
+                *([wins.index[1], wins.iloc[1]] if len(wins) > 1 else ["", ""]),
+            ]
+        )
+    explanation = (
+        "A profile compares each algorithm with the best alone, so it cannot rank the second against the third. "
+        "Each round here leaves out the winner of the one before, by the area under its curve (Gould and Scott)."
+    )
+    table = Table(["round", "winner", "its wins", "runner-up", "its wins"], rows, "Nested profiles")
+    return Analysis("nested", "Nested profiles", explanation, table, waves)
+
+
+def significance(profile: Profile, most: int | None = None) -> Analysis:
+    """The tests are corrected for all pairs, even if only those among the best `most` are listed."""
+    pairs = pairwise(profile)
+    listed = pairs[pairs["second"].isin(profile.algorithms[:most])]
+    rows = [
+        [
+            pair.first,
+            pair.second,
+            pair.better,
+            pair.worse,
+            pair.ratio,
+            f"{show(pair.low)} to {show(pair.high)}",
+            "<0.001" if pair.p_value < 0.001 else f"{pair.p_value:.3f}",
+            "yes" if pair.significant else "no",
+        ]
+        for pair in listed.itertuples()
+    ]
+    explanation = (
+        f"{pairs['significant'].sum():,} of {len(pairs):,} differences are significant at 5%, by a paired test over "
+        "the problems with Holm's correction. The ratio is the second's shifted cost over the first's, as a "
+        "geometric mean; better and worse count the problems on which the first costs less, and more."
+    ) + (f" Pairs among the best {most} are listed." if len(listed) < len(pairs) else "")
+    header = ["first", "second", "better", "worse", "ratio", "95% interval", "p", "significant"]
+    return Analysis("pairs", "Which differences are significant", explanation, Table(header, rows, "Pairs"))
+
+
+def budget(profile: Profile) -> Analysis:
+    explanation = f"The share of problems solved if each may take the given {profile.results.cost}."
+    return Analysis("budget", "Solved against budget", explanation, None, budget_curves(profile))
+
+
+def accuracy(profile: Profile, error: str | None = None) -> Analysis:
+    curves = accuracy_profile(profile, error or "residual")
+    levels = (1e-12, 1e-9, 1e-6, 1e-3)
+    shares = [curves.share(level) for level in levels]
+    rows = [[name, *(f"{share[name]:.1%}" for share in shares)] for name in curves.algorithms]
+    table = Table(
+        ["algorithm", *(f"≤ {level:g}" for level in levels)], rows, f"Share within {curves.x_label}"
+    )
+    explanation = (
+        "The share of problems on which the error is at most ε, however long it took. A solve that stopped at a "
+        "limit counts with the error that it reached; an answer recorded as wrong never counts."
+    )
+    return Analysis("accuracy", "Accuracy profile", explanation, table, curves)
+
+
+def data(profile: Profile, tolerance: float = 1e-3, size: str | None = None) -> Analysis:
+    curves = data_profile(profile, tolerance, profile.results.attribute(size) if size else "n")
+    reached, medians = np.isfinite(curves.values).sum(), curves.values.median()
+    rows = [[name, reached[name], medians[name]] for name in curves.algorithms]
+    explanation = (
+        f"The share of {len(curves.values):,} problems on which a recorded history closed all but {tolerance:g} of "
+        "the gap between the start and the best value of any algorithm, within the given work (Moré and Wild). "
+        "Each algorithm counts work in its own units."
+    )
+    table = Table(["algorithm", "reached", f"median {curves.x_label}"], rows, "Data profile")
+    return Analysis("data", "Data profile", explanation, table, curves)
+
+
+def growth(profile: Profile, size: str | None = None) -> Analysis:
+    fitted = scaling(
+        profile, size or next((name for name in _SIZES if name in profile.results.problems), "n")
+    )
+    rows = [
+        [name, "–" if np.isnan(exponent) else f"{exponent:.2f}", round(error, 3), solved, unsolved]
+        for name, exponent, error, _, solved, unsolved in fitted.fits.itertuples()
+    ]
+    title = f"{fitted.cost[:1].upper()}{fitted.cost[1:]} against {fitted.size}"
+    explanation = (
+        f"Markers are medians, and lines are least-squares fits of a power of {fitted.size}. Only successes can be "
+        "fitted, so an exponent flatters an algorithm that fails on its hard problems."
+    )
+    table = Table(["algorithm", "exponent", "standard error", "solved", "unsolved"], rows, title)
+    return Analysis("scaling", title, explanation, table, fitted)
+
+
+def grouped(profile: Profile, by: str) -> Analysis:
+    parts = breakdown(profile, by)
+    summaries = [part.summary(()) for part in parts.values()]
+    counts = [len(part.values) for part in parts.values()]
+    rows = [[name] for name in profile.algorithms]
+    for row in rows:
+        for summary, count in zip(summaries, counts, strict=True):
+            solved, relative = summary.loc[row[0], ["solved", "relative"]]
+            row.append(
+                f"{relative:,.2f}" + f" ({count - solved:,.0f})" * int(solved < count) if solved else "–"
+            )
+    column = profile.results.attribute(by)
+    explanation = (
+        "Each algorithm's shifted geometric mean over the least in the group. Brackets count the problems that it "
+        "did not solve, and a dash means that it solved none."
+    )
+    table = Table(
+        ["algorithm", *(title.removeprefix(f"{column}: ") for title in parts)], rows, f"By {column}"
+    )
+    return Analysis(f"by-{column}", f"By {column}", explanation, table, parts)
+
+
+def groupings(results: Results) -> list[str]:
+    """The attributes that split the problems into a few groups."""
+    return [name for name in results.problems if 1 < groups(results, name).nunique() <= MOST_GROUPS][:4]
+
+
+def further_analyses(profile: Profile) -> list[Analysis]:
+    """All that the data allow, besides the profile itself."""
+    makers = [
+        partial(significance, profile, 10),
+        *([partial(nested, profile)] if len(profile.algorithms) > 2 else []),
+        *(partial(grouped, profile, name) for name in groupings(profile.results)),
+        *(partial(make, profile) for make in (growth, budget, accuracy, data)),
+    ]
+    analyses = []
+    for make in makers:
+        with suppress(ResultsError):
+            analyses.append(make())
+    return analyses

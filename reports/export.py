@@ -1,0 +1,70 @@
+"""Results for other programs: CSV, JSON and perprof-py's tables."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+import pandas as pd
+
+from ..results.errors import ResultsError
+from ..results.profile import Profile
+from ..results.table import Results
+from .escape import printable
+from .files import file_stems, write_text
+from .spreadsheet import write_frame
+
+
+def export_csv(results: Results, stream: TextIO) -> None:
+    write_frame(stream, _cells(results))
+
+
+def export_json(results: Results, stream: TextIO) -> None:
+    """One object: `cells`, and in `runs` each run's plan, provenance, samples and histories."""
+    runs = [
+        {"plan": run.plan, "provenance": run.provenance}
+        | {"samples": run.samples.to_dict("records"), "histories": run.histories.to_dict("records")}
+        for run in results.runs
+    ]
+    json.dump(_strict({"cells": _cells(results).to_dict("records"), "runs": runs}), stream, allow_nan=False)
+    stream.write("\n")
+
+
+def export_perprof(profile: Profile, folder: Path) -> list[Path]:
+    """A table for each algorithm. The format has no room for white space in a problem's name, nor for zeros."""
+    problems = pd.Index([re.sub(r"\s|^#|^-(?=--)", "_", printable(name)) for name in profile.costs.index])
+    if problems.has_duplicates:
+        raise ResultsError(
+            f"two problems would both be named {problems[problems.duplicated()][0]}: rename one"
+        )
+    written = []
+    for name, path in zip(profile.algorithms, perprof_paths(profile, folder), strict=True):
+        lines = ["---", f"algname: {json.dumps(printable(name), ensure_ascii=False)}", "success: c", "---"]
+        for problem, cost in zip(problems, profile.costs[name], strict=True):
+            lines.append(
+                f"{problem} c {cost!r}" if math.isfinite(cost) else f"{problem} d {profile.penalty!r}"
+            )
+        written.append(write_text(path, "\n".join(lines) + "\n"))
+    return written
+
+
+def perprof_paths(profile: Profile, folder: Path) -> list[Path]:
+    return [folder / f"{stem}.table" for stem in file_stems(profile.algorithms)]
+
+
+def _cells(results: Results) -> pd.DataFrame:
+    """The cells with the cost under its own name. A failure keeps what was measured, if anything was."""
+    cells = results.cells
+    costs = cells["cost"].where(np.isfinite(cells["cost"]), cells.drop(columns="cost").get(results.cost))
+    return cells.assign(**{results.cost: costs}).drop(columns=[] if results.cost == "cost" else "cost")
+
+
+def _strict(value: Any) -> Any:
+    """JSON has neither NaN nor infinity."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,109 @@
+// The controls. Every change recomputes the contest, since the ratios depend on who takes part.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const checkbox = () => element("input", { type: "checkbox", checked: true, onchange: update });
+const contains = (name, field) => name.toLowerCase().includes(byId(field).value.trim().toLowerCase());
+const switches = DATA.algorithms.map(checkbox);
+const groupSwitches = DATA.groups.map((group) => group.labels.map(checkbox));
+let leader;
+
+// An algorithm keeps its pen while it stays among the best, and hands it on when it drops out.
+let penNumbers = new Map();
+function assignPens(ranking) {
+  const { named } = DATA.style;
+  if (named === DATA.algorithms.length) return (index) => pen(index);
+  const best = ranking.slice(0, named).map((entry) => entry.index);
+  penNumbers = new Map([...penNumbers].filter(([index]) => best.includes(index)));
+  const free = [...Array(named).keys()].filter((number) => ![...penNumbers.values()].includes(number));
+  best.filter((index) => !penNumbers.has(index)).forEach((index) => penNumbers.set(index, free.shift()));
+  return (index) => (index < 0 ? pen(index) : penNumbers.has(index) ? pen(penNumbers.get(index)) : FAINT);
+}
+
+function valuesOf(entry, view, problems) {
+  if (!view.values) return view.kind === "profile" ? entry.ratios : entry.costs;
+  const own = problems.map((p) => view.values[entry.index][p]).filter((value) => value !== false);
+  return sorted(own.map((value) => value ?? Infinity));
+}
+
+function drawLegend(ranking, penOf) {
+  const focused = document.activeElement, holder = byId("algorithms"), scrolled = holder.scrollTop;
+  const order = new Set([...ranking.map((entry) => entry.index), ...DATA.algorithms.keys()]);
+  const label = (a) => element("label", {}, switches[a], swatch(switches[a].checked ? penOf(a) : FAINT), DATA.algorithms[a]);
+  holder.replaceChildren(...[...order].map(label));
+  holder.scrollTop = scrolled;
+  focused?.focus({ preventScroll: true });
+}
+
+function drawRanking(entries, least, count) {
+  const figure = (name, key, text) => ({ name, figure: true, key, text: (entry) => text(key(entry)) });
+  drawTable(byId("ranking"), [
+    { name: "algorithm", text: (entry) => entry.name },
+    figure("solved", (entry) => entry.solved, whole),
+    figure("wins", (entry) => entry.wins, whole),
+    figure("within 2×", (entry) => within(entry.ratios, 2) / count, (share) => `${(100 * share).toFixed(1)}%`),
+    figure("shifted geomean", (entry) => entry.mean, show),
+    figure("relative", (entry) => entry.mean / least, twoPlaces),
+  ], entries);
+}
+
+function drawResults(cost, ranking, problems) {
+  const value = (a, p) => cost.values[a][p] ?? Infinity;
+  const isBest = (a, p) => ranking.every(({ index }) => value(a, p) <= value(index, p));
+  drawTable(byId("results"), [
+    { name: "problem", text: (p) => DATA.problems[p] },
+    ...ranking.map(({ index: a, name }) => ({
+      name,
+      figure: true,
+      key: (p) => value(a, p),
+      text: (p) => (value(a, p) < Infinity ? show(value(a, p)) : cost.statuses[`${a},${p}`] ?? cost.missing),
+      style: (p) => (value(a, p) === Infinity ? "failed" : isBest(a, p) ? "best" : ""),
+    })),
+  ], problems);
+}
+
+function update() {
+  const view = DATA.views[byId("view").selectedIndex], cost = DATA.costs[view.cost];
+  const inGroups = (p) => DATA.groups.every((group, g) => groupSwitches[g][group.members[p]].checked);
+  const problems = [...DATA.problems.keys()].filter((p) => inGroups(p) && contains(DATA.problems[p], "filter"));
+  const algorithms = problems.length ? [...DATA.algorithms.keys()].filter((a) => switches[a].checked) : [];
+  const { ranking, virtual } = contest(cost, algorithms, problems);
+  byId("virtual").disabled = Boolean(view.values);
+  const ideals = byId("virtual").checked && !view.values && ranking.length;
+  const entries = ideals ? [virtual[0], ...ranking, virtual[1]] : ranking;
+  const penOf = assignPens(ranking);
+  const curves = entries.map((entry) => ({ name: entry.name, pen: penOf(entry.index), values: valuesOf(entry, view, problems) }));
+  leader = ranking[0];
+
+  byId("headline").textContent = headline(ranking, problems.length, cost.name);
+  byId("explanation").textContent = view.explanation;
+  byId("conventions").textContent = `Over all algorithms and problems: ${cost.conventions.join(" ")}`;
+  byId("cost").textContent = cost.name;
+  drawCurves(byId("plot"), curves.filter((curve) => curve.values.length), view, byId("log").checked, byId("limit").valueAsNumber);
+  drawLegend(ranking, penOf);
+  drawRanking(entries, entries[0]?.mean, problems.length);
+  drawResults(cost, ranking, problems);
+}
+
+function switchTo(wanted) {
+  switches.forEach((box, a) => { box.checked = wanted(a); });
+  update();
+}
+
+for (const holder of document.querySelectorAll(".table:has(table)")) adoptTable(holder);
+if (DATA.failures.length) {
+  const names = ["problem", "algorithm", "status", "message"].slice(0, DATA.failures.some((row) => row[3]) ? 4 : 3);
+  drawTable(byId("failures"), names.map((name, k) => ({ name, text: (row) => row[k] })), DATA.failures);
+}
+byId("view").append(...DATA.views.map((view) => element("option", {}, view.title)));
+byId("groups").append(...DATA.groups.map((group, g) =>
+  element("div", { className: "row" }, element("h3", {}, group.name),
+    ...group.labels.map((label, k) => element("label", {}, groupSwitches[g][k], label)))));
+for (const id of ["view", "log", "virtual", "limit", "filter"]) byId(id).oninput = update;
+byId("all").onclick = () => switchTo(() => true);
+byId("none").onclick = () => switchTo(() => false);
+byId("drop").onclick = () => switchTo((a) => switches[a].checked && a !== leader?.index);
+byId("find").oninput = () => switchTo((a) => contains(DATA.algorithms[a], "find"));
+byId("find").hidden = DATA.style.named === DATA.algorithms.length;
+update();
+if (DATA.scaling) drawScaling(byId("scaling"), DATA.scaling);

@@ -1,0 +1,127 @@
+"""Fill the page's template with the data, the scripts and Plotly."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from ...results.contests import groups
+from ...results.curves import SLACK, Curves
+from ...results.growth import Scaling
+from ...results.profile import Profile
+from ...results.table import MISSING, Results
+from ..analyses import Analysis, budget, further_analyses, groupings, performance
+from ..panels import fitted_line, scaling_label
+from ..style import COLOURS, DASHES, FAINT, named_count
+from ..summary import conventions, failure_list, failure_table, headline, provenance_table, ranking_table
+
+_SCRIPTS = ("profile.js", "table.js", "plot.js", "page.js")
+
+
+def render_page(profiles: Sequence[Profile], title: str) -> str:
+    """The page for one set of results, with a profile for each cost. The first sets the order and the colours."""
+    from plotly.offline import get_plotlyjs
+
+    profile, results = profiles[0], profiles[0].results
+    analyses = further_analyses(profile)
+    problems, algorithms = profile.costs.index, profile.algorithms
+    views = [_view(performance(each), profile) for each in profiles]
+    views += [_view(budget(each), profile) for each in profiles]
+    views += [_view(each, profile) for each in analyses if each.name in ("accuracy", "data")]
+    for view, each in zip(views, 2 * list(profiles), strict=False):
+        view |= {"title": f"{view['title']}: {each.results.cost}", "cost": profiles.index(each)}
+    fitted = next((each.drawing for each in analyses if isinstance(each.drawing, Scaling)), None)
+    data = {
+        "problems": list(problems),
+        "algorithms": algorithms,
+        "costs": [_costs(each, profile) for each in profiles],
+        "views": views,
+        "groups": [_group(results, name, problems) for name in groupings(results)],
+        "failures": failure_list(results).rows,
+        "scaling": _scaling(fitted) if fitted else None,
+        "slack": SLACK,
+        "style": {
+            "colours": COLOURS,
+            "dashes": DASHES,
+            "faint": FAINT,
+            "named": named_count(len(algorithms)),
+        },
+    }
+    folder = files(__package__)
+    template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
+        (folder / "page.html.j2").read_text("utf-8")
+    )
+    return template.render(
+        title=title,
+        headline=headline(profile),
+        ranking=ranking_table(profile),
+        notes=results.notes,
+        failures=failure_table(results),
+        analyses=[each for each in analyses if each.table and not isinstance(each.drawing, Curves)],
+        provenance=provenance_table(results),
+        data=data,
+        css=(folder / "page.css").read_text("utf-8"),
+        scripts=[get_plotlyjs(), *((folder / name).read_text("utf-8") for name in _SCRIPTS)],
+    )
+
+
+def _matrix(values: pd.DataFrame, like: Profile, absent: object = None) -> list[list[Any]]:
+    """A list for each algorithm, with null for a failure."""
+    aligned = values.reindex(index=like.costs.index, columns=like.algorithms).to_numpy().T
+    cells = aligned.astype(object)
+    cells[np.isinf(aligned)], cells[np.isnan(aligned)] = None, absent
+    return list(cells.tolist())
+
+
+def _costs(profile: Profile, like: Profile) -> dict[str, Any]:
+    results = profile.results
+    unsolved = results.cells[np.isinf(results.cells["cost"])]
+    places = zip(
+        pd.Index(like.algorithms).get_indexer(unsolved["algorithm"]).tolist(),
+        like.costs.index.get_indexer(unsolved["problem"]).tolist(),
+        strict=True,
+    )
+    return {
+        "name": results.cost,
+        "values": _matrix(results.costs, like),
+        "statuses": {f"{a},{p}": status for (a, p), status in zip(places, unsolved["status"], strict=True)},
+        "missing": MISSING,
+        "floor": profile.floor,
+        "shift": profile.shift,
+        "penalty": profile.penalty,
+        "conventions": conventions(profile),
+    }
+
+
+def _view(analysis: Analysis, like: Profile) -> dict[str, Any]:
+    """Ratios and budgets are computed in the browser. Other curves bring their values, false where left out."""
+    curves = analysis.drawing
+    assert isinstance(curves, Curves)
+    return {
+        "kind": analysis.name,
+        "title": analysis.title,
+        "explanation": analysis.explanation,
+        "xLabel": curves.x_label,
+        "yLabel": curves.y_label,
+        "cost": 0,
+        "values": None if analysis.name in ("profile", "budget") else _matrix(curves.values, like, False),
+    }
+
+
+def _group(results: Results, name: str, problems: pd.Index) -> dict[str, Any]:
+    labels = groups(results, name).loc[problems].cat
+    return {"name": name, "labels": list(labels.categories), "members": labels.codes.tolist()}
+
+
+def _scaling(fitted: Scaling) -> dict[str, Any]:
+    lines = []
+    for name in fitted.fits.index:
+        medians = fitted.medians[name].dropna()
+        points = [medians.index.tolist(), medians.tolist()]
+        lines.append(
+            {"label": scaling_label(fitted, name), "points": points, "fit": fitted_line(fitted, name)}
+        )
+    return {"xLabel": fitted.size, "yLabel": fitted.cost, "lines": lines}

@@ -1,0 +1,131 @@
+"""Figures as pgfplots code, to be set in the paper's own fonts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ..results.bootstrap import confidence_bands
+from ..results.curves import Curves
+from ..results.growth import Scaling
+from .chart import Chart, Look, lay_out, ratio_ticks, shared_order
+from .escape import for_latex
+from .panels import fitted_line, scaling_label
+from .style import FAINT, MARKERS, Pen, named_count, pens
+
+_PREAMBLE = "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}.\n"
+# TeX's memory is fixed, and holds some tens of thousands of points.
+_POINTS, _FEWEST_STEPS, _MOST_STEPS = 8000, 30, 600
+_SHAPES = (
+    "o",
+    "square",
+    "diamond",
+    "triangle",
+    "triangle*",
+    "+",
+    "x",
+    "star",
+    "*",
+    "square*",
+    "pentagon",
+    "otimes",
+)
+_MARKS = dict(zip(MARKERS, _SHAPES, strict=True))
+_FAINT = Pen(FAINT, (), "")
+
+
+def curves_picture(curves: Curves, look: Look, bands: bool = False) -> str:
+    chart = lay_out(curves, look)
+    most = max(_FEWEST_STEPS, min(_MOST_STEPS, _POINTS // len(curves.algorithms)))
+    plots = [
+        _plot(f"const plot, {_stroke(_FAINT, 0.3)}, forget plot", *chart.corners(name, most))
+        for name in chart.others
+    ]
+    if bands:
+        plots += _bands(chart)
+    for name, pen in chart.pens.items():
+        style = f"const plot, {_stroke(pen)}"
+        if look.black_and_white:
+            plots.append(_plot(f"only marks, {_marks(pen)}, forget plot", *chart.marks(name)))
+            style += f", legend image post style={{{_marks(pen)}}}"
+        plots += [_plot(style, *chart.corners(name, most)), _entry(name)]
+    if chart.others:
+        plots += [rf"\addlegendimage{{{_stroke(_FAINT)}}}", _entry(f"{len(chart.others)} more")]
+    axis = [f"xmin={chart.low:.8g}, xmax={chart.high:.8g}, ymin=-0.012, ymax=1.015"]
+    if chart.base:
+        axis.append("xmode=log")
+    if chart.base == 2:
+        ticks = ratio_ticks(chart.low, chart.high)
+        labels = (f"$2^{{{label[1:]}}}$" if label[0] == "^" else f"${label}$" for label in ticks.values())
+        axis.append(
+            f"xtick={{{','.join(f'{tick:.8g}' for tick in ticks)}}}, xticklabels={{{','.join(labels)}}}"
+        )
+    return _picture(curves.x_label, curves.y_label, look.title, axis, plots)
+
+
+def panels_picture(panels: Mapping[str, Curves], look: Look, bands: bool = False) -> str:
+    """One picture below another, so that a page can break between them."""
+    look = replace(look, order=look.order or shared_order(panels))
+    pictures = (curves_picture(curves, replace(look, title=title), bands) for title, curves in panels.items())
+    return "\n".join(pictures)
+
+
+def scaling_picture(fitted: Scaling, look: Look) -> str:
+    names, plots = list(fitted.fits.index), []
+    for name, pen in pens(names[: named_count(len(names), look.highlight)], look.black_and_white).items():
+        medians = fitted.medians[name].dropna()
+        plots += [
+            _plot(f"only marks, {_marks(pen)}, forget plot", medians.index, medians),
+            _plot(f"{_stroke(pen)}, forget plot", *fitted_line(fitted, name)),
+            rf"\addlegendimage{{{_stroke(pen)}, {_marks(pen)}}}",
+            _entry(scaling_label(fitted, name)),
+        ]
+    return _picture(fitted.size, fitted.cost, look.title, ["xmode=log, ymode=log"], plots)
+
+
+def _bands(chart: Chart) -> list[str]:
+    x = chart.grid(120)
+    lower, upper = confidence_bands(chart.curves, x)
+    edge = x.repeat(2)[1:]
+    return [
+        _plot(
+            f"draw=none, fill={_colour(pen)}, fill opacity=0.13, forget plot",
+            [*edge, *edge[::-1]],
+            [*lower[name].to_numpy().repeat(2)[:-1], *upper[name].to_numpy().repeat(2)[-2::-1]],
+        )
+        for name, pen in chart.pens.items()
+    ]
+
+
+def _picture(x_label: str, y_label: str, title: str, axis: list[str], plots: list[str]) -> str:
+    options = [
+        r"width=0.68\linewidth, height=0.5\linewidth",
+        "axis lines*=left, grid=major, grid style={black!10}, tick align=outside, font=\\small",
+        r"legend pos=outer north east, legend cell align=left, legend style={draw=none, font=\footnotesize}",
+        f"xlabel={{{for_latex(x_label)}}}, ylabel={{{for_latex(y_label)}}}, title={{{for_latex(title)}}}",
+        *axis,
+    ]
+    lines = [r"\begin{tikzpicture}", r"\begin{axis}[", *(f"  {option}," for option in options), "]", *plots]
+    return _PREAMBLE + "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}", ""])
+
+
+def _plot(style: str, x: Iterable[float], y: Iterable[float]) -> str:
+    points = [f"({a:.8g},{b:.6g})" for a, b in zip(x, y, strict=True)]
+    lines = (" ".join(points[start : start + 6]) for start in range(0, len(points), 6))
+    return "\n  ".join([rf"\addplot[{style}] coordinates {{", *lines]) + "};" if points else ""
+
+
+def _entry(name: str) -> str:
+    return rf"\addlegendentry{{{for_latex(name)}}}"
+
+
+def _colour(pen: Pen) -> str:
+    red, green, blue = bytes.fromhex(pen.colour[1:])
+    return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
+
+
+def _stroke(pen: Pen, width: float = 1) -> str:
+    dashes = " ".join(f"{('on', 'off')[k % 2]} {length:g}pt" for k, length in enumerate(pen.dashes))
+    return f"color={_colour(pen)}, line width={width:g}pt" + (f", dash pattern={dashes}" if dashes else "")
+
+
+def _marks(pen: Pen) -> str:
+    return f"color={_colour(pen)}, mark={_MARKS[pen.marker]}, mark size=1.8pt, mark options={{solid, thin}}"
