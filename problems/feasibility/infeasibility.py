@@ -1,6 +1,7 @@
 """The check of a claim that a system has no solution."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,6 +39,15 @@ def proves_infeasible(system: "LinearSystem", y: Floats, tolerance: float = 0.0)
         return bool(margin > ROUNDING * (magnitude @ np.abs(corner) + np.abs(y) @ np.abs(sides)))
 
 
+def without_noise(y: Floats) -> Iterator[Floats]:
+    """y with ever more of its small weights set to zero. One stray weight can spoil a certificate."""
+    kept = -1
+    for noise in (0.0, 1e-12, 1e-9, 1e-6, 1e-3):
+        large = np.abs(y) > noise * np.abs(y).max(initial=0.0)
+        if kept != (kept := np.count_nonzero(large)):
+            yield np.where(large, y, 0.0)
+
+
 def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> Verdict:
     """Verify the certificate given, of either sign. Failing that, look for one and verify it alike."""
     try:
@@ -47,7 +57,7 @@ def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> 
     if proves_infeasible(system, y) or proves_infeasible(system, -y):
         return Verdict(0.0)
     x, y = _least_violation(system)
-    if y is not None and proves_infeasible(system, y):
+    if y is not None and any(proves_infeasible(system, clean) for clean in without_noise(y)):
         return Verdict(0.0)
     if x is not None and system.distances(x).max(initial=0.0) <= tolerance:
         return Verdict(math.inf, message="the check found a feasible point")
@@ -74,6 +84,10 @@ def _least_violation(system: "LinearSystem") -> tuple[Floats | None, Floats | No
                 np.concatenate([system.upper, system.row_upper, np.full(2 * rows, np.inf)]),
             ]
         ),
-        options={"time_limit": SEARCH_SECONDS},
+        options={
+            "time_limit": SEARCH_SECONDS,
+            "primal_feasibility_tolerance": 1e-10,
+            "dual_feasibility_tolerance": 1e-10,
+        },
     )
     return (found.x[:columns], -found.eqlin.marginals) if found.success else (None, None)

@@ -23,7 +23,8 @@ def solve_presolved(
     """Presolve, solve and postsolve.
 
     A point or a certificate is claimed only if it holds for the original system. Where rounding in the
-    reductions has spoilt it, the method goes on from there without them.
+    reductions has spoilt it, the method goes on from there without them. So it does if a conflict is
+    smaller than the tolerance: that is reported only if no point within the tolerance turns up.
     """
     reduction = presolve(system, rules)
     start = reduction.restrict(x0)
@@ -35,8 +36,8 @@ def solve_presolved(
         first = method(reduction.system, start, tolerance, 0)
 
     x = reduction.postsolve(first.x)
-    if first.status is Status.INFEASIBLE:
-        certificate = reduction.certificate(first.dual)
+    certificate = reduction.certificate(first.dual) if first.status is Status.INFEASIBLE else None
+    if certificate is not None:
         if proves_infeasible(system, certificate, tolerance):
             return replace(first, x=None, dual=certificate)
     elif first.status is not Status.SOLVED or system.distances(x).max(initial=0.0) <= tolerance:
@@ -44,6 +45,12 @@ def solve_presolved(
 
     spent = first.iterations or 0
     second = method(system, np.clip(x, system.lower, system.upper), tolerance, spent)
+    if (
+        second.status is not Status.SOLVED
+        and certificate is not None
+        and proves_infeasible(system, certificate)
+    ):
+        second = replace(second, x=None, status=Status.INFEASIBLE, dual=certificate)
     counts = Counter(first.counts)
     counts.update(second.counts)
     return replace(second, iterations=spent + (second.iterations or 0), counts=dict(counts))

@@ -1,0 +1,88 @@
+"""The rounds of dual-lbfgs, and the count of its work."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....problems.arrays import Floats
+from ....problems.feasibility.infeasibility import proves_infeasible, without_noise
+from ....problems.feasibility.matrix import row_norms
+from ....problems.feasibility.system import LinearSystem
+from ....problems.solution import Solution, Status
+from .iteration import REFRESH, multiply, run_round
+from .scaling import MOST_SWEEPS, first_units, scale, stretched
+
+FIRST_ROUND, ROUND_GROWTH = 150, 1.3
+#: Most systems are solved in the first round, where a long memory costs more time than it saves.
+FIRST_MEMORY = 5
+
+# Other passes over the nonzeros are charged as products, two to an iteration, rounded up.
+_SET_UP_COST = 4
+_ROUND_COST = 2
+_PROOF_COST = 2
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_iterations: int
+    memory: int
+    #: On the clock of `time.perf_counter`.
+    deadline: float
+    history: list[tuple[float, float]] | None
+
+
+def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float, spent: int) -> Solution:
+    """Go on from x, which is within the bounds, after `spent` iterations of an earlier search."""
+    m, n = system.A.shape
+    budget, began = settings.max_iterations - spent, time.perf_counter()
+    if budget < 1:
+        return Solution(x, Status.ITERATION_LIMIT, 0)
+    best, least, used = x, float(system.distances(x).max(initial=0.0)), 1
+    _record(settings, spent, np.array([least]), used)
+    if least <= tolerance or budget <= used + _SET_UP_COST:
+        return Solution(x, Status.SOLVED if least <= tolerance else Status.ITERATION_LIMIT, used)
+
+    norms = row_norms(system.A)
+    base, sweeps = first_units(system.A, min(MOST_SWEEPS, budget // 10))
+    used += _SET_UP_COST + sweeps
+    units, length, memory = base, float(FIRST_ROUND), min(FIRST_MEMORY, settings.memory)
+    while (affordable := (budget - used - _ROUND_COST - 1) * REFRESH // (REFRESH + 1)) > 0:
+        now = time.perf_counter()
+        in_time = (settings.deadline - now) * used / (now - began)
+        if in_time < 1:
+            return Solution(best, Status.TIME_LIMIT, used)
+
+        scaled = scale(system, units, norms)
+        w = np.concatenate([x / units, np.empty(m)])
+        multiply(scaled.rows, w, w[n:])
+        w = np.clip(w, scaled.lower, scaled.upper)
+        found, ray, errors = x / units, np.zeros(m), np.empty(int(min(length, affordable, in_time)))
+        # The margin is for the rounding in going back to the original units.
+        errors = errors[: run_round(scaled, w, found, ray, errors, memory, 0.99 * tolerance)]
+        cost = _ROUND_COST + errors.size + math.ceil(errors.size / REFRESH)
+        _record(settings, spent + used, errors, cost)
+        used += cost
+
+        stalled = not errors.min() < least / 2
+        if errors.min() < least:
+            best, least = np.clip(found * units, system.lower, system.upper), errors.min()
+        if least <= tolerance:
+            return Solution(best, iterations=used)
+        for y in without_noise(ray) if stalled else ():
+            if used + _PROOF_COST > budget:
+                break
+            used += _PROOF_COST
+            if proves_infeasible(system, y / scaled.row_units, tolerance):
+                return Solution(best, Status.INFEASIBLE, used, y / scaled.row_units)
+
+        earlier, x = x, np.clip(w[:n] * units, system.lower, system.upper)
+        units, length, memory = stretched(base, x - earlier), length * ROUND_GROWTH, settings.memory
+    return Solution(best, Status.ITERATION_LIMIT, used)
+
+
+def _record(settings: Settings, before: int, errors: Floats, cost: int) -> None:
+    if settings.history is not None:
+        for k in np.unique(np.linspace(0, errors.size - 1, 40).round()).astype(int).tolist():
+            settings.history.append((before + cost * (k + 1) / errors.size, float(errors[k])))
