@@ -10,7 +10,7 @@ from ....problems.network.problem import NetworkQP
 from ...compiled import kernel
 from .ascent import FLOW_ROUNDING, ascend
 from .graph import Graph, Integers, Pattern, build_graph, build_pattern
-from .state import Scratch, State, allocate, copy, rest, step, total_size, within_bounds
+from .state import Scratch, State, allocate, copy, recount_excess, rest, step, total_size, within_bounds
 
 #: States kept for the prefixes of an outage. The arcs past that many fail together.
 _MOST_LEVELS = 8
@@ -84,6 +84,7 @@ def _solve_rows(
             total += steps
             warm = outcome in (OPTIMAL, INFEASIBLE)
             if level < max(last, 1):
+                recount_excess(graph, state)
                 copy(state.memory, path.memory[level])
                 path.warm[level], path.levels[0] = warm, level + 1
                 path.arcs[level] = outages[row, level - 1] if level else -1

@@ -79,10 +79,12 @@ def find_direction(pattern: Pattern, state: State, scratch: Scratch, tolerance: 
 
 @step
 def _substitute_back(pattern: Pattern, state: State, scratch: Scratch) -> None:
-    direction = scratch.direction
-    for link in range(pattern.link_to.size - 1, -1, -1):
-        link = np.uint64(link)  # type: ignore[assignment]
-        direction[pattern.link_from[link]] += state.link_share[link] * direction[pattern.link_to[link]]
+    start, direction = pattern.link_start, scratch.direction
+    for node in range(start.size - 2, -1, -1):
+        total = direction[node]
+        for link in range(start[node], start[node + 1] - np.uint32(1)):
+            total += state.link_share[link] * direction[pattern.link_to[link]]
+        direction[node] = total
 
 
 @step

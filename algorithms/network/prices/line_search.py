@@ -6,14 +6,24 @@ would drop below zero, the search ends there and the arc is tied. One search can
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .graph import PRICE_ROUNDING, Graph
-from .state import Scratch, State, across, add_flow, free, largest_size, rest, step, tie, within_bounds
+from .state import (
+    Scratch,
+    State,
+    free,
+    largest_size,
+    rest,
+    set_flow,
+    step,
+    take_differences,
+    tie,
+    within_bounds,
+)
 
 #: The limit of an island's step: in effect none.
 _FAR = 1e100
-#: Once the curvature has fallen to this share of its peak, what is left of it may be rounding.
-_CANCELLED = 1e-8
 
 
 @step
@@ -25,9 +35,7 @@ def search_line(
     A Newton step is at most 1. If `stalled`, the first linear arc that blocks at once is tied (Bland's rule).
     """
     limit = _FAR if island else 1.0
-    events = _list_events(graph, state, scratch, limit, island, tolerance)
-    if island and not events:
-        return np.inf
+    events = _list_events(graph, state, scratch, limit, island)
     if stalled:
         for place in range(events):
             arc = scratch.event_arc[place]
@@ -37,22 +45,24 @@ def search_line(
     for place in range(events // 2 - 1, -1, -1):
         _sift_down(scratch, place, events)
 
-    curvature = peak = 0.0 if island else slope
-    length, passed, blocking = 0.0, 0, -1
+    # A nearly linear arc adds a vast curvature and soon takes it back: a compensated sum keeps the rest.
+    bend, lost = 0.0 if island else slope, 0.0
+    length, passed, blocking, freed, endless = 0.0, 0, -1, 0, False
     while True:
+        curvature = 0.0 if island and not freed else bend + lost
         ahead = scratch.event_step[0] if events else limit
         if curvature * (ahead - length) >= slope:
             length = min(length + slope / curvature, ahead)
             break
         if not events:
-            length = length if island else limit
+            length, endless = (length, True) if island else (limit, False)
             break
         slope -= curvature * (ahead - length)
         length = ahead
         # An arc that becomes free during the search is queued again, as ~arc, for its other bound.
         entry = scratch.event_arc[0]
         arc = max(entry, ~entry)
-        rate = across(graph, scratch.direction, arc)
+        rate = scratch.rate[arc]
         room = abs(_bound_ahead(graph, arc, rate) - state.x[arc])
         speed = graph.conductance[arc] * abs(rate)
         again = np.inf
@@ -62,15 +72,14 @@ def search_line(
                 break
             slope -= room * abs(rate)
         elif entry < 0 or state.weight[arc]:
-            curvature -= speed * abs(rate)
+            bend, lost = _add_exactly(bend, lost, -speed * abs(rate))
+            freed -= 1
         else:
-            curvature += speed * abs(rate)
-            peak = max(peak, curvature)
+            bend, lost = _add_exactly(bend, lost, speed * abs(rate))
+            freed += 1
             again = length + room / speed
         scratch.passed_arc[passed], scratch.passed_step[passed] = entry, length
         passed += 1
-        if curvature < _CANCELLED * peak:
-            break
         if again < limit:
             scratch.event_step[0], scratch.event_arc[0] = again, ~arc
         else:
@@ -84,52 +93,72 @@ def search_line(
     _move(graph, state, scratch, length, passed, island)
     if blocking >= 0:
         tie(graph, state, blocking)
-    return length
+    return np.inf if endless else length
 
 
 @step
-def _list_events(
-    graph: Graph, state: State, scratch: Scratch, limit: float, island: bool, tolerance: float
-) -> int:
+def _list_events(graph: Graph, state: State, scratch: Scratch, limit: float, island: bool) -> int:
     """List the first event of each arc that the longest step takes out of its range by more than rounding."""
-    sizes = largest_size(state.price) + (0.0 if island else largest_size(scratch.direction))
-    rounding = PRICE_ROUNDING * sizes
-    events = 0
+    take_differences(graph, scratch.direction, scratch.rate)
+    blur = PRICE_ROUNDING * largest_size(state.price)
+    rounding = blur + (0.0 if island else PRICE_ROUNDING * largest_size(scratch.direction))
+    # This loop has no branch, so it vectorizes. Few arcs cross, so the next one skips eight at a time.
     for arc in range(graph.b.size):
-        rate = across(graph, scratch.direction, arc)
-        weight = state.weight[arc]
-        position = state.x[arc] if weight else across(graph, state.price, arc)
-        speed = rate * weight if weight else rate
-        margin = tolerance if weight else rounding
-        reach = position + limit * speed
-        if (reach > state.high[arc] + margin) | (reach < state.low[arc] - margin):
+        position, speed = _motion(state, scratch, arc)
+        reach, margin = position + limit * speed, 0.0 if state.weight[arc] else rounding
+        scratch.crosses[arc] = (reach > state.high[arc] + margin) | (reach < state.low[arc] - margin)
+    events = 0
+    for group, flags in enumerate(scratch.crosses.view(np.uint64)):
+        while flags:
+            arc = 8 * group + np.int64(trailing_zeros(flags)) // 8
+            flags &= flags - np.uint64(1)
+            position, speed = _motion(state, scratch, arc)
             room = state.high[arc] - position if speed > 0 else position - state.low[arc]
             if speed and room < limit * abs(speed):
-                scratch.event_step[events] = room / abs(speed) if room > margin else 0.0
+                at_once = room <= (0.0 if state.weight[arc] else blur)
+                scratch.event_step[events] = 0.0 if at_once else room / abs(speed)
                 scratch.event_arc[events] = arc
                 events += 1
     return events
 
 
 @step
+def _motion(state: State, scratch: Scratch, arc: int) -> tuple[float, float]:
+    """What decides the arc's condition, its flow or its tension, and how fast that changes."""
+    weight, flow, tension, rate = state.weight[arc], state.x[arc], state.tension[arc], scratch.rate[arc]
+    return flow if weight else tension, rate * (weight if weight else 1.0)
+
+
+@step
 def _move(graph: Graph, state: State, scratch: Scratch, length: float, passed: int, island: bool) -> None:
-    direction = scratch.direction
-    for node in range(direction.size):
-        state.price[node] += length * direction[node]
-    if not island:
+    if length:
+        for node in range(state.price.size):
+            state.price[node] += length * scratch.direction[node]
+        for arc in range(graph.b.size):
+            state.tension[arc] += length * scratch.rate[arc]
+    if length and not island:
         # Flows move by increments: (tension − b)/2h would lose them to rounding where h is small.
         for index in range(graph.curved.size):
             arc = graph.curved[index]
-            add_flow(graph, state, arc, length * state.weight[arc] * across(graph, direction, arc))
+            flow = within_bounds(graph, arc, state.x[arc] + length * state.weight[arc] * scratch.rate[arc])
+            set_flow(graph, state, arc, flow)
     for place in range(passed):
         entry = scratch.passed_arc[place]
         arc = max(entry, ~entry)
-        rate = across(graph, direction, arc)
+        rate = scratch.rate[arc]
         if graph.conductance[arc] and not state.weight[arc]:
             flow = state.x[arc] + (length - scratch.passed_step[place]) * graph.conductance[arc] * rate
             free(graph, state, arc, within_bounds(graph, arc, flow))
         else:
             rest(graph, state, arc, _bound_ahead(graph, arc, rate))
+
+
+@step
+def _add_exactly(total: float, lost: float, term: float) -> tuple[float, float]:
+    """Knuth's two-sum: the new total, and all that rounding has taken from it."""
+    new = total + term
+    taken = new - total
+    return new, lost + ((total - (new - taken)) + (term - taken))
 
 
 @step

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .graph import PRICE_ROUNDING, Graph
-from .state import Scratch, State, across, copy, free, largest_size, rest, step, within_bounds
+from .state import Scratch, State, copy, free, largest_size, rest, step, take_differences, within_bounds
 
 
 @step
@@ -22,8 +22,9 @@ def start(graph: Graph, state: State, scratch: Scratch) -> bool:
         state.price[node] = scratch.direction[node] - scratch.direction[-1]
         state.stale[node] = True
     scratch.direction[-1] = 0.0
+    take_differences(graph, state.price, state.tension)
     for arc in range(graph.b.size):
-        gain = across(graph, state.price, arc) - graph.b[arc]
+        gain = state.tension[arc] - graph.b[arc]
         if graph.conductance[arc]:
             wanted = gain * graph.conductance[arc]
         elif abs(gain) <= 2 * rounding:
@@ -55,7 +56,7 @@ def _shortest_paths(graph: Graph, state: State, scratch: Scratch, vast: float) -
         settled, rounding = True, PRICE_ROUNDING * largest_size(scratch.direction)
         for place in range(count):
             arc = unlimited[place]
-            gain = across(graph, price, arc) - graph.b[arc]
+            gain = price[graph.head[arc]] - price[graph.tail[arc]] - graph.b[arc]
             if gain > rounding and graph.upper[arc] >= vast:
                 price[graph.head[arc]] -= gain
                 settled = False

@@ -27,6 +27,8 @@ class State(NamedTuple):
 
     memory: Floats
     x: Floats
+    #: The price at the head less that at the tail.
+    tension: Floats
     #: The conductance of a free arc, TIED, or zero for one at rest.
     weight: Floats
     #: An arc keeps its condition while its flow (if free) or its tension (if not) is within these.
@@ -35,6 +37,8 @@ class State(NamedTuple):
     price: Floats
     #: Ax, the inflow that each node does not pass on.
     excess: Floats
+    #: The sum of Σ|x| over the steps since the excess was counted afresh: its rounding grows with this.
+    churn: Floats
     #: The factors of the weighted Laplacian: see laplacian.py.
     resistance: Floats
     link_weight: Floats
@@ -47,6 +51,9 @@ class State(NamedTuple):
 
 class Scratch(NamedTuple):
     direction: Floats
+    #: The change of each tension along the direction, and whether the arc's condition may change with it.
+    rate: Floats
+    crosses: NDArray[np.bool_]
     #: These three are all zero between uses, but for the outside's entry.
     gathered: Floats
     tie_degree: Integers
@@ -60,12 +67,14 @@ class Scratch(NamedTuple):
 
 def allocate(graph: Graph, pattern: Pattern) -> tuple[State, Scratch]:
     arcs, nodes, links = graph.b.size, graph.node_of_row.size + 1, pattern.link_to.size
-    sizes = [arcs] * 4 + [nodes] * 3 + [links] * 2 + [nodes, 1, nodes // 8 + 1]
+    sizes = [arcs] * 5 + [nodes, nodes, 1, nodes, links, links, nodes, 1, nodes // 8 + 1]
     memory = np.zeros(sum(sizes))
     *floats, ties, tie_count, stale = np.split(memory, np.cumsum(sizes)[:-1])
     views = [*floats, ties.view(np.int64), tie_count.view(np.int64), stale.view(np.bool_)]
     return State(memory, *views), Scratch(
         np.zeros(nodes),
+        np.zeros(arcs),
+        np.zeros(arcs // 8 + 1, np.int64).view(np.bool_),
         np.zeros(nodes),
         np.zeros(nodes, np.int64),
         np.zeros(nodes, np.int64),
@@ -77,9 +86,9 @@ def allocate(graph: Graph, pattern: Pattern) -> tuple[State, Scratch]:
 
 
 @step
-def across(graph: Graph, values: Floats, arc: int) -> float:
-    """Head minus tail: of the prices, this is the arc's tension."""
-    return float(values[graph.head[arc]] - values[graph.tail[arc]])
+def take_differences(graph: Graph, at_nodes: Floats, on_arcs: Floats) -> None:
+    for arc in range(on_arcs.size):
+        on_arcs[arc] = at_nodes[graph.head[arc]] - at_nodes[graph.tail[arc]]
 
 
 @step
@@ -88,20 +97,31 @@ def within_bounds(graph: Graph, arc: int, flow: float) -> float:
 
 
 @step
-def add_flow(graph: Graph, state: State, arc: int, amount: float) -> None:
-    state.x[arc] += amount
+def set_flow(graph: Graph, state: State, arc: int, flow: float) -> None:
+    amount = flow - state.x[arc]
+    state.x[arc] = flow
     state.excess[graph.head[arc]] += amount
     state.excess[graph.tail[arc]] -= amount
+
+
+@step
+def recount_excess(graph: Graph, state: State) -> None:
+    for node in range(state.excess.size):
+        state.excess[node] = 0.0
+    for arc in range(graph.b.size):
+        state.excess[graph.head[arc]] += state.x[arc]
+        state.excess[graph.tail[arc]] -= state.x[arc]
+    state.churn[0] = total_size(state.x)
 
 
 @step
 def _set_condition(
     graph: Graph, state: State, arc: int, flow: float, weight: float, low: float, high: float
 ) -> None:
-    add_flow(graph, state, arc, flow - state.x[arc])
+    set_flow(graph, state, arc, flow)
     if state.weight[arc] != weight:
         state.stale[min(graph.head[arc], graph.tail[arc])] = True
-    state.x[arc], state.weight[arc], state.low[arc], state.high[arc] = flow, weight, low, high
+    state.weight[arc], state.low[arc], state.high[arc] = weight, low, high
 
 
 @step

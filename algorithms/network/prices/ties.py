@@ -1,7 +1,7 @@
 """The flows of the tied arcs, which conservation alone decides."""
 
 from .graph import Graph
-from .state import Scratch, State, add_flow, rest, step, within_bounds
+from .state import Scratch, State, rest, set_flow, step, within_bounds
 
 
 @step
@@ -19,7 +19,8 @@ def settle_ties(graph: Graph, state: State, scratch: Scratch) -> None:
             while node != outside and degree[node] == 1:
                 arc = arc_sum[node]
                 head, tail = graph.head[arc], graph.tail[arc]
-                add_flow(graph, state, arc, -state.excess[node] if node == head else state.excess[node])
+                excess = state.excess[node]
+                set_flow(graph, state, arc, state.x[arc] + (-excess if node == head else excess))
                 for end in (head, tail):
                     degree[end] -= 1
                     arc_sum[end] -= arc
