@@ -13,4 +13,8 @@ def highs(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
     """
     from ..outside.highs import Highs
 
-    return in_place(network, Highs(as_model(network)))
+    # With its default regularization, 1e-7, it cycles on some power grids. The limit ends any other cycle.
+    limit = 100 * (network.arcs + network.nodes)
+    return in_place(
+        network, Highs(as_model(network), qp_regularization_value=1e-10, qp_iteration_limit=limit)
+    )

@@ -13,4 +13,5 @@ def osqp(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
     """
     from ..outside.osqp import Osqp
 
-    return in_place(network, Osqp(as_model(network), tolerance=tolerance))
+    # Its stopping test is a little looser than the check. Polishing costs more than the iterations it saves.
+    return in_place(network, Osqp(as_model(network), tolerance=tolerance / 4, polishing=False))

@@ -7,10 +7,12 @@ from .solvers import Solver, network_solver
 
 @network_solver("piqp", requires=("piqp",))
 def piqp(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
-    """PIQP's proximal interior-point method, with one symbolic factorization for all outages.
+    """PIQP's proximal interior-point method, with one scaling and symbolic factorization for all outages.
 
     Reference: Schwan, Jiang, Kuhn and Jones (2023).
     """
     from ..outside.piqp import Piqp
 
-    return in_place(network, Piqp(as_model(network), tolerance=tolerance))
+    return in_place(
+        network, Piqp(as_model(network), tolerance=tolerance, preconditioner_reuse_on_update=True)
+    )

@@ -21,8 +21,9 @@ Strategy = Literal["tree", "naive"]
 #: Solves one network for each row of an array of outages. It may keep what it likes from call to call.
 Solver = Callable[[Arcs], Optima]
 
-#: A flow counts as zero if it is this share of what the check would tolerate.
-_ZERO_SHARE = 0.01
+#: Interior-point and ADMM solvers never reach zero. A flow counts as zero if it is within this multiple of
+#: its optimum's own error, and within this share of what the check tolerates. Exact optima are reused exactly.
+_ZERO_MULTIPLE, _ZERO_SHARE = 1000.0, 0.1
 
 
 class KnownOptima:
@@ -38,10 +39,12 @@ class KnownOptima:
         return np.full(len(outages), NONE) if self._tree is None else self._tree.find(outages)
 
     def add(self, keys: Positions, outages: Arcs, optima: Optima) -> None:
-        if self._tree is not None:
-            optimal = optima.status == OPTIMAL
-            zeros = self._prover.idle(outages[optimal], optima.x[optimal], self._zero)
-            self._tree.add(keys[optimal], outages[optimal], zeros)
+        optimal = optima.status == OPTIMAL
+        if self._tree is not None and optimal.any():
+            outages, x = outages[optimal], optima.x[optimal]
+            errors = np.maximum(*self._prover.measure(outages, x, optima.prices[optimal])[1:])
+            zeros = self._prover.idle(outages, x, np.minimum(_ZERO_MULTIPLE * errors, self._zero)[:, None])
+            self._tree.add(keys[optimal], outages, zeros)
 
 
 def construct(

@@ -92,7 +92,7 @@ def stream(
     """Each block of the sweep with its check. Nothing is kept but the tree."""
     tolerance = checked_tolerance(tolerance)
     new_solver = functools.partial(solver_named, solver, problem.network, tolerance, **options)
-    audit = Audit(problem.network, problem.outages, tolerance)
+    audit = Audit(problem.network, problem.outages.reusable, tolerance)
     for block in construct(problem, new_solver, strategy, tolerance, threads):
         yield block, audit.check(block)
 

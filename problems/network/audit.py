@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from .answer import OPTIMAL, UNFINISHED, WRONG, Block, Codes
-from .outages import Outages
 from .problem import NetworkQP
 from .proof import Prover
 
@@ -23,18 +22,18 @@ class Checked:
 
 
 class Audit:
-    """Blocks must come in order. Of each only what can justify a later reuse is kept: two bit sets a row.
+    """Blocks must come in order. The first `reusable` rows leave two bit sets each, to justify a later reuse.
 
     The optimum of outage L serves outage M if L ⊆ M ⊆ Z, the arcs that are idle in that optimum: it stays
     feasible, and M's feasible set lies within L's.
     """
 
-    def __init__(self, network: NetworkQP, outages: Outages, tolerance: float) -> None:
+    def __init__(self, network: NetworkQP, reusable: int, tolerance: float) -> None:
         self._prover, self._tolerance = Prover(network, tolerance), tolerance
-        self._failed, self._idle = np.zeros((2, outages.reusable, (network.arcs + 7) // 8), dtype=np.uint8)
-        self._objectives = np.full(outages.reusable, np.nan)
-        self._residuals = np.full(outages.reusable, np.inf)
-        self._sizes = np.zeros(outages.reusable, dtype=np.int8)
+        self._failed, self._idle = np.zeros((2, reusable, (network.arcs + 7) // 8), dtype=np.uint8)
+        self._objectives = np.full(reusable, np.nan)
+        self._residuals = np.full(reusable, np.inf)
+        self._sizes = np.zeros(reusable, dtype=np.int32)
 
     def check(self, block: Block, *, until_fault: bool = False) -> Checked:
         solved, optima = block.solved, block.optima

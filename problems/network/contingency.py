@@ -67,7 +67,7 @@ class Contingency(Problem):
         return max(1, _BLOCK_ENTRIES // (self.network.arcs + self.network.nodes))
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
-        audit = Audit(self.network, self.outages, tolerance)
+        audit = Audit(self.network, self.outages.reusable, tolerance)
         residual, costliest, infeasible, unbounded = 0.0, -math.inf, 0, 0
         try:
             for block in self._blocks(solution.x):

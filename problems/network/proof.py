@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 
 #: Entries of x measured at once, so that the temporaries stay in the processor's cache.
 _CHUNK = 1 << 15
-#: A linear arc with an infinite bound makes the Lagrangian bound −∞ at the least rounding error in its
-#: prices. Such an arc is searched up to this multiple of the largest flow.
-_REACH = 10.0
+#: An infinite or vast bound would blow up the least rounding error in the prices. So the dual bound covers the
+#: flows up to this multiple of the answer's largest, which for ordinary capacities is all of them.
+_REACH = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +44,31 @@ class Prover:
     def __init__(self, network: "NetworkQP", tolerance: float) -> None:
         self._network, self._tolerance = network, tolerance
         self._transposed = network.A.T
-        self._curved = network.h > 0
-        self._slope = -0.5 / np.where(self._curved, network.h, 1e-150)
+        self._slope = -0.5 / np.where(network.h > 0, network.h, 1e-150)
         limits = np.abs([network.lower, network.upper])
-        self._open = ~self._curved & np.isinf(limits).any(axis=0)
+        self._widest = limits.max()
         # The units are 1 unless the data are smaller, when a floor of 1 would let any answer pass.
         self._flow_unit = min(1.0, float(limits[np.isfinite(limits)].max(initial=0.0))) or 1.0
         costs = (network.h * self._flow_unit + np.abs(network.b)) * self._flow_unit
         self._cost_unit = min(1.0, float(costs.max())) or 1.0
 
-    def costs(self, x: Floats) -> Floats:
-        return np.asarray((x * x) @ self._network.h + x @ self._network.b)
+    def _scales(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """Per row: the cost, the largest flow, and the residual of a unit of stray flow.
 
-    def _weights(self, x: Floats, costs: Floats) -> Floats:
-        """Per row, the residual of one unit of stray flow: by its size or its worth at the dearest arc."""
-        dearest = np.abs(2 * self._network.h * x + self._network.b).max(axis=1)
-        largest = np.maximum(np.abs(x).max(axis=1), self._flow_unit)
-        return np.asarray(np.maximum(1 / largest, dearest / np.maximum(np.abs(costs), self._cost_unit)))
+        That is the greater of its share of the largest flow, and its share of the cost at the dearest price.
+        """
+        h, b = self._network.h, self._network.b
+        marginal = x * (2 * h)
+        costs = np.einsum("ij,ij->i", marginal, x) / 2 + x @ b
+        marginal += b
+        largest = np.maximum(_largest(x), self._flow_unit)
+        worth = _largest(marginal) / np.maximum(np.abs(costs), self._cost_unit)
+        return costs, largest, np.maximum(1 / largest, worth)
 
-    def idle(self, outages: Arcs, x: Floats, tolerance: float) -> NDArray[np.bool_]:
+    def idle(self, outages: Arcs, x: Floats, tolerance: float | Floats) -> NDArray[np.bool_]:
         """Halle's sets Z: the arcs whose failure leaves each row of x optimal, to within `tolerance`."""
         with np.errstate(all="ignore"):
-            idle = np.abs(x) * self._weights(x, self.costs(x))[:, None] <= tolerance
+            idle = np.abs(x) * self._scales(x)[2][:, None] <= tolerance
         # The failure of an arc that must carry flow lifts a constraint, and may lower the cost.
         idle &= (self._network.lower <= 0) & (self._network.upper >= 0)
         np.put_along_axis(idle, outages, True, axis=1)
@@ -77,7 +80,7 @@ class Prover:
         step = max(1, _CHUNK // self._network.arcs)
         for first in range(0, len(outages), step):
             rows = slice(first, first + step)
-            measured = self._measure(outages[rows], optima.x[rows], optima.prices[rows])
+            measured = self.measure(outages[rows], optima.x[rows], optima.prices[rows])
             objectives[rows], strays[rows], gaps[rows] = measured
         residuals = np.maximum(strays, gaps)
 
@@ -98,7 +101,7 @@ class Prover:
             else:
                 if gaps[row] > self._tolerance:
                     prices = reference.prices(self._network, outage)
-                    gap = self._measure(outage[None], optima.x[row][None], prices[None])[2][0]
+                    gap = self.measure(outage[None], optima.x[row][None], prices[None])[2][0]
                     residuals[row] = max(strays[row], min(gap, gaps[row]))
                 cause = "the cost does not meet the dual bound"
             if residuals[row] > self._tolerance and (not fault or residuals[row] > residuals[worst]):
@@ -108,26 +111,25 @@ class Prover:
                     break
         return Proof(objectives, residuals, worst, fault)
 
-    def _measure(self, outages: Arcs, x: Floats, prices: Floats) -> tuple[Floats, Floats, Floats]:
+    def measure(self, outages: Arcs, x: Floats, prices: Floats) -> tuple[Floats, Floats, Floats]:
         """The cost, the relative infeasibility and the relative gap of each row. NaN counts as infinite."""
         network = self._network
         with np.errstate(all="ignore"):
-            costs = self.costs(x)
+            costs, largest, weights = self._scales(x)
             outside = np.maximum(network.lower - x, x - network.upper)
             np.put_along_axis(outside, outages, np.abs(np.take_along_axis(x, outages, axis=1)), axis=1)
             stray = np.maximum(outside.max(axis=1), np.abs(network.A @ x.T).max(axis=0))
-            stray *= self._weights(x, costs)
+            stray *= weights
 
             reduced = np.subtract(network.b, (self._transposed @ prices.T).T, order="C")
             best = np.minimum(np.maximum(reduced * self._slope, network.lower), network.upper)
-            if self._open.any():
-                reach = _REACH * np.maximum(np.abs(x).max(axis=1, keepdims=True), self._flow_unit)
-                lowest = np.where(self._open & np.isinf(network.lower), -reach, -np.inf)
-                best = np.clip(best, lowest, np.where(self._open & np.isinf(network.upper), reach, np.inf))
+            reach = _REACH * largest[:, None]
+            if not self._widest <= reach.min():
+                best = np.clip(best, -reach, reach)
             np.put_along_axis(best, outages, 0.0, axis=1)
             bounds = (best * best) @ network.h + np.einsum("ij,ij->i", best, reduced)
             # Huge prices must not buy a bound with their rounding errors.
-            rounding = np.finfo(float).eps * np.abs(prices).max(axis=1) * np.abs(best).max(axis=1)
+            rounding = np.finfo(float).eps * _largest(prices) * _largest(best)
             gaps = (np.abs(costs - bounds) + rounding) / np.maximum(np.abs(costs), self._cost_unit)
         return costs, np.where(np.isnan(stray), np.inf, stray), np.where(np.isnan(gaps), np.inf, gaps)
 
@@ -151,3 +153,7 @@ class Prover:
         if outside[arc] >= imbalance[node]:
             return f"arc {arc} carries {x[arc]:.9g}, outside [{lower[arc]:.9g}, {upper[arc]:.9g}]"
         return f"node {node} is out of balance by {imbalance[node]:.3g}"
+
+
+def _largest(rows: Floats) -> Floats:
+    return np.asarray(np.abs(rows).max(axis=1))

@@ -1,0 +1,24 @@
+"""The LP that Halle (2013), chapter 4, associates with a network QP."""
+
+from dataclasses import replace
+
+from ...problems.network.problem import NetworkQP
+from ...problems.solution import Solution, Status
+from ..registry import Unsupported, algorithm
+from .general import as_model
+
+
+@algorithm("linearized", solves=NetworkQP, requires=("highspy",))
+def linearized(network: NetworkQP) -> Solution:
+    """Drop the quadratic term and solve the LP: an approximation, whose cost Halle's Figure 4.1 measures.
+
+    Unless h is zero it claims no optimum: its status is `iteration_limit`, and its point is measured.
+    """
+    from ..outside.highs import Highs
+
+    found = Highs(replace(as_model(network), Q=None), solver="simplex", presolve="off").solve()
+    if not network.h.any() or found.status is Status.INFEASIBLE:
+        return found
+    if found.status is not Status.SOLVED:
+        raise Unsupported(f"the LP ended with {found.status}")
+    return replace(found, status=Status.ITERATION_LIMIT, message="the optimum of the LP, not of the QP")
