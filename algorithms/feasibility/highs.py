@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...problems.errors import InputError
 from ...problems.feasibility.matrix import row_norms
 from ...problems.feasibility.system import LinearSystem
 from ...problems.solution import Solution, Status
@@ -15,6 +16,7 @@ from ..registry import algorithm
 
 #: The tightest tolerance that HiGHS accepts.
 _TIGHTEST = 1e-10
+_MOST_ITERATIONS = 2**31 - 1
 
 
 @algorithm("highs-simplex", solves=LinearSystem, requires=("highspy",))
@@ -27,7 +29,8 @@ def highs_simplex(
     threads: int = 1,
 ) -> Solution:
     """HiGHS's dual simplex method, with zero cost."""
-    return _run(_unit_rows(system), presolve, tolerance / 10, time_limit, threads, solver="simplex")
+    options = {"solver": "simplex", "threads": threads}
+    return _run(system, presolve, tolerance, time_limit, options)
 
 
 @algorithm("highs-ipm", solves=LinearSystem, requires=("highspy",))
@@ -40,8 +43,8 @@ def highs_ipm(
     threads: int = 1,
 ) -> Solution:
     """HiGHS's interior-point method, with zero cost, and crossover only if its point is imprecise."""
-    model = _unit_rows(system)
-    return _run(model, presolve, tolerance / 10, time_limit, threads, solver="ipm", run_crossover="choose")
+    options = {"solver": "ipm", "run_crossover": "choose", "threads": threads}
+    return _run(system, presolve, tolerance, time_limit, options)
 
 
 @algorithm("highs-pdlp", solves=LinearSystem, requires=("highspy",))
@@ -49,7 +52,7 @@ def highs_pdlp(
     system: LinearSystem,
     *,
     presolve: bool = False,
-    max_iterations: int = 2**31 - 1,
+    max_iterations: int = _MOST_ITERATIONS,
     tolerance: float = LinearSystem.default_tolerance,
     time_limit: float = math.inf,
     threads: int = 1,
@@ -59,31 +62,45 @@ def highs_pdlp(
     It stops when the 2-norm of the distances is within `tolerance`. Its tests of the multipliers and the gap
     are switched off, since they would only keep it running after it has a feasible point.
     """
-    model = _unit_rows(system)
-    # PDLP's tolerance is relative to 1 + ‖b‖, where b leaves out the ranged rows.
-    has_lower, has_upper = np.isfinite(model.row_lower), np.isfinite(model.row_upper)
-    in_b = (has_lower != has_upper) | (model.row_lower == model.row_upper)
-    size = float(np.linalg.norm(np.where(has_lower, model.row_lower, model.row_upper)[in_b]))
-    options = {"dual_feasibility_tolerance": 1e20, "pdlp_optimality_tolerance": 1e20}
-    options["pdlp_iteration_limit"] = max_iterations
-    return _run(model, presolve, tolerance / (1 + size), time_limit, threads, solver="pdlp", **options)
-
-
-def _unit_rows(system: LinearSystem) -> Model:
-    """With rows of norm 1, the violations that HiGHS tests are the distances that the check measures."""
+    if not isinstance(max_iterations, int | np.integer) or max_iterations < 0:
+        raise InputError(f"max_iterations must be a whole number, zero or more, not {max_iterations!r}")
+    # With rows of norm 1, the violations that PDLP tests are the distances that the check measures.
     norms = row_norms(system.A)
-    A = sparse.diags_array(1 / norms) @ system.A
-    limits = system.row_lower / norms, system.row_upper / norms, system.lower, system.upper
-    return Model(A, *limits, c=np.zeros(A.shape[1]))
+    low, high = system.row_lower / norms, system.row_upper / norms
+    unit_rows = LinearSystem(sparse.diags_array(1 / norms) @ system.A, low, high, system.lower, system.upper)
+    # Its tolerance is relative to 1 + ‖b‖, where b leaves out the ranged rows.
+    in_b = (np.isfinite(low) != np.isfinite(high)) | (low == high)
+    size = float(np.linalg.norm(np.where(np.isfinite(low), low, high)[in_b]))
+    options = {
+        "solver": "pdlp",
+        "threads": threads,
+        "pdlp_iteration_limit": min(int(max_iterations), _MOST_ITERATIONS),
+        "primal_feasibility_tolerance": max(tolerance / (1 + size), _TIGHTEST),
+        "dual_feasibility_tolerance": 1e20,
+        "pdlp_optimality_tolerance": 1e20,
+    }
+    return _run(unit_rows, presolve, tolerance, time_limit, options)
 
 
 def _run(
-    model: Model, presolve: bool, tolerance: float, time_limit: float, threads: int, **options: Any
+    system: LinearSystem, presolve: bool, tolerance: float, time_limit: float, options: dict[str, Any]
 ) -> Solution:
     from ..outside.highs import Highs
 
-    options |= {
+    # HiGHS tests a row's violation, which is its distance times its norm.
+    violation = tolerance * row_norms(system.A).min(initial=1.0)
+    defaults: dict[str, Any] = {
         "presolve": "on" if presolve else "off",
-        "primal_feasibility_tolerance": max(tolerance, _TIGHTEST),
+        "primal_feasibility_tolerance": max(violation / 10, _TIGHTEST),
     }
-    return replace(Highs(model, threads=threads, **options).solve(time_limit), dual=None)
+    limits = system.row_lower, system.row_upper, system.lower, system.upper
+    solver = Highs(Model(system.A, *limits, c=np.zeros(system.A.shape[1])), **(defaults | options))
+    found = solver.solve(time_limit)
+    if solver.highs.getModelStatus().name == "kUnboundedOrInfeasible":
+        # A zero cost is never unbounded.
+        return Solution(status=Status.INFEASIBLE, iterations=found.iterations)
+    # HiGHS disowns a point that misses its own absolute tests, though it may well be near enough.
+    disowned = found.status is Status.ERROR and found.x is not None
+    if disowned and system.distances(found.x).max(initial=0.0) <= tolerance:
+        return Solution(found.x, iterations=found.iterations)
+    return replace(found, dual=None)

@@ -15,12 +15,18 @@ from .matrix import row_norms
 if TYPE_CHECKING:
     from .system import LinearSystem
 
-#: A sum counts as zero if it is below this share of the magnitudes of its terms.
-ROUNDING = 1e-11
+#: A certificate's margin must be above this share of the magnitudes of its terms.
+ROUNDING = 1e-12
+#: A coefficient of the combined row counts as zero below this share of the magnitudes of its terms.
+CANCELLED = 1e-11
+#: The same for a certificate from the check's own solve, which has also failed to find a point.
+CANCELLED_IN_SEARCH = 1e-9
 SEARCH_SECONDS = 60.0
 
 
-def proves_infeasible(system: "LinearSystem", y: Floats, tolerance: float = 0.0) -> bool:
+def proves_infeasible(
+    system: "LinearSystem", y: Floats, tolerance: float = 0.0, cancelled: float = CANCELLED
+) -> bool:
     """Whether the least (Aᵀy)·x within the bounds is above the most that the rows allow y·Ax to be.
 
     A positive weight takes a row's upper bound and a negative one its lower bound. The proof must
@@ -31,7 +37,7 @@ def proves_infeasible(system: "LinearSystem", y: Floats, tolerance: float = 0.0)
         combined, magnitude = system.A.T @ y, abs(system.A).T @ np.abs(y)
         corner = np.where(combined > 0, system.lower, system.upper)
         unbounded = np.isinf(corner)
-        if not (np.abs(combined) <= ROUNDING * magnitude)[unbounded].all():
+        if not (np.abs(combined) <= cancelled * magnitude)[unbounded].all():
             return False
         corner[unbounded] = 0.0
         sides = np.where(y > 0, system.row_upper, np.where(y < 0, system.row_lower, 0.0))
@@ -57,7 +63,8 @@ def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> 
     if proves_infeasible(system, y) or proves_infeasible(system, -y):
         return Verdict(0.0)
     x, y = _least_violation(system)
-    if y is not None and any(proves_infeasible(system, clean) for clean in without_noise(y)):
+    candidates = () if y is None else without_noise(y)
+    if any(proves_infeasible(system, weights, cancelled=CANCELLED_IN_SEARCH) for weights in candidates):
         return Verdict(0.0)
     if x is not None and system.distances(x).max(initial=0.0) <= tolerance:
         return Verdict(math.inf, message="the check found a feasible point")
