@@ -11,7 +11,7 @@ from typing import NoReturn, TypeVar
 _Answer = TypeVar("_Answer")
 
 
-def as_finished(
+def in_processes(
     tasks: Sequence[Callable[[], _Answer]], at_once: int, deadline: float
 ) -> Generator[tuple[int, _Answer | None], None, None]:
     """Yield each task's position and answer, or None if its process died, until `time.monotonic` is `deadline`.

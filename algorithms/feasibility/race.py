@@ -18,8 +18,9 @@ from ...problems.solution import Solution, Status
 from ..options import name_in, options_of, parse_options
 from ..registry import Algorithm, Unsupported, algorithm, find_algorithm
 from ..solving import Result, as_claim, bind, solve
-from .forking import as_finished
+from .forking import in_processes
 from .start import Start
+from .stoppable import STOPPABLE, in_threads
 
 TABLE_9_1 = "cc-tuned-plain+cc-tuned-level+cc-tuned-tuda+cc-tuned-gda"
 MAX_ENTRANTS = 10_000
@@ -56,17 +57,22 @@ def run_race(
     threads: int = 1,
     seed: int = 0,
 ) -> Solution:
-    """A race of methods and starts in parallel processes; the first checked answer stops the rest.
+    """A race of methods and starts on several cores; the first checked answer stops the rest.
 
     Each of `methods` (names joined by +, or a list) runs from `start`, and then, if it takes a start, from
     `starts` − 1 random points with the seeds `seed` + 1, `seed` + 2, …. At most `threads` run at once; one that
     fails gives its core to the next. If none succeeds, the point nearest to feasibility is returned.
+
+    Constraint Consensus methods race in threads. With any other among them, all race in forked processes,
+    which take longer to start but can be killed.
     """
     labels = [label.strip() for label in (methods.split("+") if isinstance(methods, str) else methods)]
     if starts < 1 or threads < 1 or not labels:
         raise InputError("a race needs at least one method, and starts and threads of at least 1")
     if starts * len(labels) > MAX_ENTRANTS:
         raise InputError(f"the race has {starts * len(labels):,} entrants; the limit is {MAX_ENTRANTS:,}")
+    if seed < 0:
+        raise InputError(f"seed must be zero or more, not {seed}")
     entries = [find_algorithm(type(system), name_in(label)) for label in labels]
     for entry in entries:
         _load(entry)
@@ -83,7 +89,12 @@ def run_race(
                 entrants.append(functools.partial(_compete, run, system, tolerance, deadline, timed))
 
     losers: list[tuple[float, Solution]] = []
-    with closing(as_finished(entrants, threads, deadline + _GRACE_SECONDS)) as finishers:
+    finishers = (
+        in_threads(entrants, threads)
+        if all(entry.built_in and entry.name in STOPPABLE for entry in entries)
+        else in_processes(entrants, threads, deadline + _GRACE_SECONDS)
+    )
+    with closing(finishers):
         for number, outcome in finishers:
             residual, claim = outcome or (
                 math.inf,
@@ -101,6 +112,8 @@ def _compete(
     run: Callable[..., Any], system: LinearSystem, tolerance: float, deadline: float, timed: bool
 ) -> tuple[float, Solution]:
     """An entrant's distance from feasibility, and its claim with the status that the check gives it."""
+    if time.monotonic() >= deadline:
+        return math.inf, Solution(status=Status.TIME_LIMIT)
     try:
         limit = {"time_limit": max(deadline - time.monotonic(), 0.0)} if timed else {}
         claim = as_claim(run(system, **limit))

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -59,6 +60,15 @@ def test_the_winner_stops_the_rest():
     assert result.x == pytest.approx([2, 1], abs=1e-4)
 
 
+def test_the_winner_stops_the_rest_in_threads_too():
+    endless = "cc-basic:presolve=false:max_iterations=1e15:tolerance=0"
+    system, threads = planted(3, 200, 150, equations=1), threading.active_count()
+    assert solve(system, endless, time_limit=0.05).status == "time_limit"
+    result = race(system, [endless, "cc-dbmax"], threads=2, tolerance=0.1)
+    assert (result.status, result.message) == ("solved", "won by cc-dbmax")
+    assert threading.active_count() == threads
+
+
 def test_a_failure_does_not_win_and_gives_up_its_core():
     result = race(TRACK, "lies+dies+raises+cc-basic", threads=1)
     assert (result.status, result.counts["winner"]) == ("solved", 3)
@@ -84,6 +94,10 @@ def test_with_no_winner_the_best_point_is_returned():
 def test_the_time_limit_stops_all():
     result = race(TRACK, "hangs+hangs", time_limit=0.1)
     assert result.status == "time_limit" and result.x is None
+    assert (
+        race(contradictory(), "cc-basic:max_iterations=1e15", starts=50, time_limit=0.1).status
+        == "time_limit"
+    )
 
 
 def test_a_proof_of_infeasibility_wins():
@@ -106,8 +120,8 @@ def test_bad_races_are_refused(options):
 
 def test_entrants_die_with_a_killed_parent():
     script = (
-        "import time; from rhotau.algorithms.feasibility.forking import as_finished\n"
-        "list(as_finished([lambda: (print('running', flush=True), time.sleep(60))], 1, float('inf')))"
+        "import time; from rhotau.algorithms.feasibility.forking import in_processes\n"
+        "list(in_processes([lambda: (print('running', flush=True), time.sleep(60))], 1, float('inf')))"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
         assert parent.stdout.readline() == b"running\n"

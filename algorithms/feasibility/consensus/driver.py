@@ -8,6 +8,7 @@ import numpy as np
 from ....problems.arrays import Floats, read_only
 from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
+from ..stoppable import stop_flag
 from .constraints import unit_constraints
 from .iteration import Progress, Setup, Work, iterate
 from .rules import empty_tallies
@@ -37,7 +38,9 @@ def prepare(system: LinearSystem, variant: Variant, x: Floats, tolerance: float)
         g=np.ones(m),
         streak=np.zeros(m),
     )
-    return Setup(variant, constraints, angles, uses_tangents, lower, upper, float(tolerance)), work
+    return Setup(
+        variant, constraints, angles, uses_tangents, lower, upper, float(tolerance), stop_flag()
+    ), work
 
 
 def drive(
@@ -55,7 +58,7 @@ def drive(
     status = Status.ITERATION_LIMIT
     while not progress.finished and progress.iterations < max_iterations:
         started, done = time.perf_counter(), progress.iterations
-        if started >= deadline:
+        if started >= deadline or setup.stop[0]:
             status = Status.TIME_LIMIT
             break
         if history is not None:
@@ -63,7 +66,7 @@ def drive(
         progress = iterate(setup, work, progress, min(done + stretch, max_iterations))
         if history is not None:
             history.append((progress.iterations, progress.best))
-        seconds_each = (time.perf_counter() - started + 1e-9) / (progress.iterations - done)
+        seconds_each = (time.perf_counter() - started + 1e-9) / max(progress.iterations - done, 1)
         stretch = max(1, min(16 * stretch, int(_SECONDS_PER_STRETCH / seconds_each)))
 
     if progress.best <= tolerance:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
+from ..stoppable import Flag
 from . import rules
 from .constraints import Constraints, Indices, find_violated
 from .lengths import count_streaks, level_distances, mean_tangent, power, weigh_by_streaks
@@ -20,7 +21,7 @@ _STEP_BACK, _EXPANSION = 2, 3
 
 
 class Setup(NamedTuple):
-    """What stays fixed in a run."""
+    """What a run reads but does not change."""
 
     variant: Variant
     constraints: Constraints
@@ -29,6 +30,7 @@ class Setup(NamedTuple):
     lower: Floats
     upper: Floats
     tolerance: float
+    stop: Flag
 
 
 class Work(NamedTuple):
@@ -58,12 +60,12 @@ class Progress(NamedTuple):
 
 @kernel
 def iterate(setup: Setup, work: Work, progress: Progress, until: int) -> Progress:
-    """Go on until x is within the tolerance, the run diverges, or `until` iterations have been made in all."""
+    """Go on until x is within the tolerance, the run diverges or is stopped, or iteration `until` is done."""
     variant, constraints, tolerance = setup.variant, setup.constraints, setup.tolerance
     x, pull, t = work.x, work.pull, work.t
     iterations, alpha, phase, lone, best, _ = progress
     tol = min(1e-6, tolerance)
-    while iterations < until:
+    while iterations < until and not setup.stop[0]:
         iterations += 1
         activity, previous = work.activity[iterations % 2], work.activity[1 - iterations % 2]
         count, largest = find_violated(constraints, x, alpha, activity, pull, work.violated)

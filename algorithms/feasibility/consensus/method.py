@@ -15,6 +15,7 @@ from ....problems.solution import Solution
 from ...registry import algorithm
 from ..presolve.wrapper import solve_presolved
 from ..start import Start, starting_point
+from ..stoppable import STOPPABLE
 from .driver import drive
 from .variant import Variant
 
@@ -63,6 +64,7 @@ def consensus_method(name: str) -> Callable[[_Recipe], _Recipe]:
         method.__doc__, method.__module__ = recipe.__doc__, recipe.__module__
         vars(method)["__signature__"] = inspect.Signature([problem, *own.values(), *shared])
         algorithm(name, solves=LinearSystem)(method)
+        STOPPABLE.add(name)
         return recipe
 
     return register
