@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable
 from io import BufferedIOBase
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import InputError
 
@@ -16,7 +17,7 @@ from .errors import InputError
 SIZE_LIMIT = 256 * 2**20
 GZIP_MAGIC = b"\x1f\x8b"
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-_DECOMPRESSORS: dict[bytes, Callable[[BufferedIOBase], BufferedIOBase]] = {
+_DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], BufferedIOBase]] = {
     GZIP_MAGIC: lambda file: gzip.GzipFile(fileobj=file),
     b"BZh": bz2.BZ2File,
     b"\xfd7zXZ\0": lzma.LZMAFile,

@@ -47,7 +47,7 @@ class Clarabel(Adapter):
         return np.concatenate([high[self._equal], high[self._below], -low[self._above]])
 
     def _set_up(self) -> None:
-        # Clarabel's form is Gx + s = b, with s zero for an equation and nonnegative for each other finite side.
+        # Clarabel's form is Gx + s = b, with s = 0 for an equation and s ≥ 0 for each other finite side.
         model, (low, high) = self.model, self._sides()
         self._equal = low == high
         self._below, self._above = np.isfinite(high) & ~self._equal, np.isfinite(low) & ~self._equal

@@ -12,7 +12,7 @@ import numpy as np
 from ...problems.solution import Solution, Status
 from .model import Model
 from .mps import write_mps
-from .process import find_program, run_program
+from .process import find_program, solve_by_program
 
 Method = Literal["barrier", "dual", "primal"]
 
@@ -37,8 +37,10 @@ def solve_with_clp(
         tolerances = ["-primalTolerance", str(tolerance), "-dualTolerance", str(tolerance)]
         # The text of `-solution` has only eight digits.
         arguments = [program, str(problem), *tolerances, _ACTIONS[method], "-saveSolution", str(answer)]
-        failure = run_program(arguments, time_limit - (time.perf_counter() - start), log)
-        return failure or _read(model, answer, log.read_text(errors="replace"))
+        left = time_limit - (time.perf_counter() - start)
+        return solve_by_program(
+            arguments, lambda: _read(model, answer, log.read_text(errors="replace")), left, log
+        )
 
 
 def _read(model: Model, answer: Path, log: str) -> Solution:

@@ -19,10 +19,11 @@ from ...problems.problem import Problem
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
 from ..registry import algorithm
+from ..solving import as_claim
 from .answers import read_answer
 from .model import model_of
 from .mps import write_mps
-from .process import find_program, run_program
+from .process import find_program, solve_by_program
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 _PATHS = ("problem", "solution", "here")
@@ -74,8 +75,8 @@ def command_algorithm(
             (write or _write_mps)(problem, source)
             stdout = None if "solution" in _placeholders(template) else answer
             left = time_limit - (time.perf_counter() - start)
-            return run_program([program, *arguments], left, stdout, exit_codes) or _read(
-                read, problem, answer
+            return solve_by_program(
+                [program, *arguments], lambda: _read(read, problem, answer), left, stdout, exit_codes
             )
 
     # The registry takes an algorithm's options from its signature, and its owner from its module.
@@ -127,10 +128,10 @@ def _write_mps(problem: Any, path: Path) -> None:
     write_mps(model_of(problem), path)
 
 
-def _read(read: Callable[[Any, Path], Any], problem: Problem, answer: Path) -> Any:
+def _read(read: Callable[[Any, Path], Any], problem: Problem, answer: Path) -> Solution:
     if not answer.exists():
         return Solution(status=Status.ERROR, message="the program ended without writing {solution}")
     try:
-        return read(problem, answer)
+        return as_claim(read(problem, answer))
     except InputError as error:
         return Solution(status=Status.ERROR, message=str(error))

@@ -104,7 +104,7 @@ class Adapter(ABC):
 
     @abstractmethod
     def _push(self, old: Model) -> None:
-        """Bring the solver from `old` to `self.model`. Vectors that were not replaced are the same objects."""
+        """Bring the solver from `old` to `self.model`. Vectors not replaced are the same objects."""
 
     @abstractmethod
     def solve(self, time_limit: float = math.inf) -> Solution:

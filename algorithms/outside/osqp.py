@@ -1,4 +1,4 @@
-"""OSQP (Stellato, Banjac, Goulart, Bemporad and Boyd 2020): the alternating direction method of multipliers."""
+"""OSQP (Stellato, Banjac, Goulart, Bemporad and Boyd 2020): an ADMM method."""
 
 import contextlib
 import io

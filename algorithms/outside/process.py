@@ -7,7 +7,9 @@ import shutil
 import signal
 import subprocess
 import threading
-from collections.abc import Collection, Sequence
+import time
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -28,10 +30,28 @@ def find_program(name: str, hint: str) -> str:
     return path
 
 
-def run_program(
-    arguments: Sequence[str], time_limit: float, stdout: Path | None, exit_codes: Collection[int] = (0,)
+def solve_by_program(
+    arguments: Sequence[str],
+    read: Callable[[], Solution],
+    time_limit: float,
+    stdout: Path | None,
+    exit_codes: Collection[int] = (0,),
+) -> Solution:
+    """Run it, and `read` its answer if it ends normally. What it prints is passed on, or put in `stdout`.
+
+    The count `program_time` is the seconds from its start to its end, without our writing and reading.
+    """
+    start = time.perf_counter()
+    failure = _run(arguments, time_limit, stdout, exit_codes)
+    seconds = time.perf_counter() - start
+    claim = failure or read()
+    return replace(claim, counts={**claim.counts, "program_time": seconds})
+
+
+def _run(
+    arguments: Sequence[str], time_limit: float, stdout: Path | None, exit_codes: Collection[int]
 ) -> Solution | None:
-    """None if it ended normally, and otherwise the failure. What it prints is passed on, or put in `stdout`."""
+    """None if it ended normally, and otherwise the failure."""
     with open(stdout, "wb") if stdout else contextlib.nullcontext() as file:
         process = subprocess.Popen(
             arguments, stdin=subprocess.DEVNULL, stdout=file, stderr=subprocess.PIPE, bufsize=0

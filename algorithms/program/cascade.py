@@ -8,25 +8,14 @@ from dataclasses import replace
 from ...problems.judge import judge
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
+from ..options import name_in, parse_options
 from ..registry import Unsupported, algorithm, find_algorithm
-from ..solving import bind
-from .margin import MARGIN
+from ..solving import as_claim, bind
 
 _CONFIRMED = (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
-# An algorithm and its margin. Each order starts with the solver that is most often right and fast.
-_FOR_LP = (
-    ("highs-simplex", MARGIN),
-    ("highs-ipm", 100 * MARGIN),
-    ("piqp", 100 * MARGIN),
-    ("clarabel", 100 * MARGIN),
-)
-_FOR_QP = (
-    ("piqp", MARGIN),
-    ("clarabel", MARGIN),
-    ("piqp", 1e4 * MARGIN),
-    ("clarabel", 1e4 * MARGIN),
-    ("highs-qp", MARGIN),
-)
+# Each order starts with the solver that is most often right and fast.
+_FOR_LP = ("highs-simplex", "highs-ipm:margin=1e4", "clarabel:margin=1e6", "piqp:margin=1e5")
+_FOR_QP = ("piqp", "piqp:margin=1e6", "clarabel", "highs-qp")
 
 
 @algorithm("cascade", solves=Program, aliases=("auto",))
@@ -42,17 +31,24 @@ def cascade(
     blind = copy.copy(program)
     vars(blind).update(optimum=None)
     attempts: list[tuple[float, Solution]] = []
-    for name, margin in _FOR_LP if program.Q is None else _FOR_QP:
+    for label in _FOR_LP if program.Q is None else _FOR_QP:
+        entry = find_algorithm(Program, name_in(label))
         offered = {"tolerance": tolerance, "time_limit": deadline - time.perf_counter(), "threads": threads}
         try:
-            claim = bind(find_algorithm(Program, name), {"margin": margin}, offered)(blind)
+            claim = as_claim(bind(entry, parse_options(entry, label), offered)(blind))
         except Unsupported as reason:
             claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
-        claim = replace(claim, message=f"{name}: {claim.message}" if claim.message else f"by {name}")
+        claim = replace(
+            claim, message=f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
+        )
         judgement = judge(blind, claim, tolerance)
         if judgement.status in _CONFIRMED:
             return claim
-        attempts.append((math.inf if judgement.residual is None else judgement.residual, claim))
+        residual = math.inf if judgement.residual is None else judgement.residual
+        # A solver may give up on its own tolerance at a point that meets the check's.
+        if residual <= tolerance:
+            return replace(claim, status=Status.SOLVED)
+        attempts.append((residual, claim))
         if time.perf_counter() >= deadline:
             return replace(_closest(attempts), status=Status.TIME_LIMIT)
     return _closest(attempts)

@@ -1,6 +1,7 @@
 """The four solvers of HiGHS."""
 
 import math
+from typing import Any
 
 from ...problems.program.problem import Program
 from ...problems.solution import Solution
@@ -32,7 +33,11 @@ def _register(name: str, solver: str, description: str) -> None:
         # Given the other kind, HiGHS would switch to another solver without a word.
         if (program.Q is not None) != (solver == "qpasm"):
             raise Unsupported(f"{name} solves only {'QPs' if solver == 'qpasm' else 'LPs'}")
-        options = dict.fromkeys(_TOLERANCES, max(own_tolerance(tolerance, margin), _LEAST_TOLERANCE))
+        options: dict[str, Any] = dict.fromkeys(
+            _TOLERANCES, max(own_tolerance(tolerance, margin), _LEAST_TOLERANCE)
+        )
+        # The default, 1e-7, solves a problem too far from the given one to pass the check.
+        options["qp_regularization_value"] = 1e-10
         highs = Highs(
             model_of(program), threads=threads, solver=solver, presolve="on" if presolve else "off", **options
         )

@@ -4,12 +4,14 @@ from ...problems.program.problem import Program
 from ...problems.solution import Solution
 from ..outside.model import model_of
 from ..registry import algorithm
-from .margin import MARGIN, own_tolerance
+from .margin import INTERIOR_MARGIN, own_tolerance
 
 
 @algorithm("piqp", solves=Program, requires=("piqp",))
-def piqp(program: Program, *, tolerance: float = 1e-6, margin: float = MARGIN) -> Solution:
+def piqp(program: Program, *, tolerance: float = 1e-6, margin: float = INTERIOR_MARGIN / 10) -> Solution:
     """PIQP's proximal interior-point method.
+
+    Its relative tolerances are a tenth of its absolute ones, so a tenth of the usual margin does.
 
     Reference: Schwan, Jiang, Kuhn and Jones (2023).
     """

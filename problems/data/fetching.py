@@ -17,13 +17,14 @@ from pathlib import Path
 from ..cache import cache_folder
 from ..errors import InputError
 from ..text import GZIP_MAGIC
-from .manifest import Entry, File, find_entry
+from .manifest import File, find_entry
 
 #: Seconds of silence, and seconds in all, after which one attempt at one file is given up.
 SILENCE_LIMIT = 20.0
 ATTEMPT_LIMIT = 600.0
 #: Seconds to wait before each further attempt.
 PAUSES = (0.5, 2.0)
+_FAULTS = (OSError, http.client.HTTPException, EOFError, zlib.error)
 
 
 def data_folder() -> Path:
@@ -31,8 +32,16 @@ def data_folder() -> Path:
     return Path(os.environ.get("RHOTAU_DATA") or cache_folder() / "data").expanduser()
 
 
-def missing_files(entry: Entry) -> list[File]:
-    return [file for file in entry.files if not (data_folder() / file.path).is_file()]
+def is_present(file: File) -> bool:
+    return (data_folder() / file.path).is_file()
+
+
+def _is_intact(file: File) -> bool:
+    try:
+        _verified((data_folder() / file.path).read_bytes(), file)
+    except _FAULTS:
+        return False
+    return True
 
 
 def local_path(key: str) -> Path:
@@ -41,13 +50,18 @@ def local_path(key: str) -> Path:
     return data_folder() / find_entry(key).path
 
 
-def fetch(keys: Iterable[str]) -> None:
-    """Make sure that the files of these keys are present. Progress goes to stderr."""
-    missing = [file for key in dict.fromkeys(keys) for file in missing_files(find_entry(key))]
+def fetch(keys: Iterable[str], *, verify: bool = False) -> None:
+    """Make sure that the files of these keys are present, and if `verify`, intact. Progress goes to stderr."""
+    files = [file for key in dict.fromkeys(keys) for file in find_entry(key).files]
+    missing = [file for file in files if not (_is_intact if verify else is_present)(file)]
     folder = data_folder()
     if missing and os.environ.get("RHOTAU_DATA"):
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        fault = f"lacks {missing[0].path}{more}" if folder.is_dir() else "is not a folder"
+        fault = (
+            f"lacks {'a sound copy of ' if verify else ''}{missing[0].path}{more}"
+            if folder.is_dir()
+            else "is not a folder"
+        )
         raise InputError(
             f"RHOTAU_DATA names {folder}, which {fault}.\n"
             "Point it at a folder filled by `bench data fetch`, or unset it so that the files are downloaded."
@@ -62,7 +76,7 @@ def _download_with_retries(file: File) -> bytes:
     while True:
         try:
             return _download(file)
-        except (OSError, http.client.HTTPException, EOFError, zlib.error) as error:
+        except _FAULTS as error:
             is_refusal = isinstance(error, urllib.error.HTTPError) and error.code in (401, 403, 404, 410)
             if is_refusal or not pauses:
                 cause = error.reason if type(error) is urllib.error.URLError else error
@@ -74,7 +88,6 @@ def _download_with_retries(file: File) -> bytes:
 
 
 def _download(file: File) -> bytes:
-    """The file's plain content, checked against the manifest."""
     deadline = time.monotonic() + ATTEMPT_LIMIT
     # Gzip can make a tiny file slightly larger.
     most = file.size + 1024
@@ -84,9 +97,13 @@ def _download(file: File) -> bytes:
             received += chunk
             if time.monotonic() > deadline:
                 raise TimeoutError(f"still not complete after {ATTEMPT_LIMIT:g} s")
-    content = bytes(received)
+    return _verified(bytes(received), file)
+
+
+def _verified(content: bytes, file: File) -> bytes:
+    """The plain content, checked against the manifest."""
     if content.startswith(GZIP_MAGIC):
-        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most)
+        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(file.size + 1)
     if hashlib.sha256(content).hexdigest() != file.sha256:
         raise OSError("what arrived does not have the expected SHA-256")
     return content

@@ -3,7 +3,9 @@
 import csv
 import functools
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
 from ..errors import unknown_name
@@ -95,3 +97,18 @@ def find_entry(key: str) -> Entry:
         data_set, _, name = key.partition("/")
         raise unknown_name(f"problem of {data_set}", name, [entry.name for entry in entries(data_set)])
     return all_entries()[key]
+
+
+def select_entries(patterns: Iterable[str]) -> list[Entry]:
+    """Each pattern is a set, a key or a problem's name, and may hold wildcards."""
+    selected: dict[str, Entry] = {}
+    for pattern in (pattern.lower().rstrip("/") for pattern in patterns):
+        found = {
+            key: entry
+            for key, entry in all_entries().items()
+            if any(fnmatchcase(name, pattern) for name in (key, *key.split("/")))
+        }
+        if not found and "/" not in pattern:
+            raise unknown_name("data set", pattern, data_sets())
+        selected |= found or {pattern: find_entry(pattern)}
+    return list(selected.values())

@@ -29,7 +29,7 @@ def offered_vector(offered: Any, size: int) -> Floats | None:
 
 
 def violations(system: LinearSystem, x: Floats) -> Floats:
-    """The distance to each row and then each bound, relative to that side's distance from the origin if over 1."""
+    """The distance to each row, then each bound, over max(1, that side's distance from the origin)."""
     nearest = np.concatenate(
         [
             np.clip(system.A @ x, system.row_lower, system.row_upper) / row_norms(system.A),
@@ -70,7 +70,8 @@ def dual_bound(program: "Program", x: Floats, y: Floats) -> DualBound:
     """The Lagrangian bound from multipliers y, with the objective replaced by its tangent at x.
 
     With z = Qx + c − Aᵀy, it is constant − ½ xᵀQx + Σ y·(the side of its sign) + Σ z·(the bound of its sign).
-    Where that side is infinite, y is set to 0. Where that bound is, z is the dual residual.
+    Where that side is infinite, y is set to 0. Where that bound is, z is the dual residual,
+    and |z x| is taken off: a small error in a cost is not small on a large variable.
     """
     system = program.constraints
     sides = np.where(y > 0, system.row_lower, system.row_upper)
@@ -79,9 +80,10 @@ def dual_bound(program: "Program", x: Floats, y: Floats) -> DualBound:
     z = curvature + program.c - system.A.T @ y
     corner = np.where(z > 0, system.lower, system.upper)
     open_ended = np.isinf(corner)
+    corner[open_ended] = -np.copysign(x, z)[open_ended]
     # Huge multipliers could drown the costs in rounding, and so seem to cancel them.
     rounding = _EPSILON * (abs(system.A).T @ np.abs(y))
     scale = np.maximum(objective_unit(program), np.maximum(np.abs(program.c), np.abs(curvature)))
     residual = float(((np.where(open_ended, np.abs(z), 0.0) + rounding) / scale).max())
-    value = float(program.constant - x @ curvature / 2 + y @ sides + z[~open_ended] @ corner[~open_ended])
+    value = float(program.constant - x @ curvature / 2 + y @ sides + z @ corner)
     return DualBound(value, residual if math.isfinite(value + residual) else math.inf)

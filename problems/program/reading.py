@@ -37,6 +37,12 @@ def read_constraints(path: Path) -> LinearSystem:
     return _constraints(_read_draft(path))
 
 
+def read_named_constraints(path: Path) -> tuple[LinearSystem, tuple[str, ...]]:
+    """The same, with the names of the variables."""
+    draft = _read_draft(path)
+    return _constraints(draft), tuple(draft.names)
+
+
 def _constraints(draft: Draft) -> LinearSystem:
     return LinearSystem(draft.A, draft.row_lower, draft.row_upper, draft.lower, draft.upper)
 

@@ -23,12 +23,15 @@ def reference_bound(program: "Program", tolerance: float) -> float | None:
     """A lower bound that multipliers prove and a feasible point attains, both within the tolerance."""
     known = _bounds.setdefault(program, {})
     if tolerance not in known:
-        known[tolerance] = None
+        known[tolerance], least = None, tolerance
         for x, y in _candidates(program):
             bound = dual_bound(program, x, y)
             gap = objective_error(program, objective(program, x), bound.value)
-            if max(bound.residual, gap, violations(program.constraints, x).max()) <= tolerance:
-                known[tolerance] = bound.value
+            error = max(bound.residual, gap, violations(program.constraints, x).max())
+            if error <= least:
+                known[tolerance], least = bound.value, error
+            # A loose bound would use up the tolerance of the answers that are judged by it.
+            if error <= tolerance / 100:
                 break
     return known[tolerance]
 

@@ -43,7 +43,7 @@ class Cards:
             yield line, self.fields[start : start + count].tolist()
 
     def field(self, position: int | Integers) -> Words:
-        return self.fields[self.starts + position]
+        return self.fields.take(self.starts + position)
 
     def require_counts(self, counts: tuple[int, ...], form: str) -> None:
         if (at := first(~np.isin(self.counts, counts))) is not None:
@@ -79,7 +79,7 @@ def split_free(text: str) -> Cards:
 
 
 def split_fixed(text: str) -> Cards:
-    """Names may hold spaces. A line that does not keep to the columns is split at its tabs, or else spaces."""
+    """Names may hold spaces. A line that leaves the columns is split at its tabs, or else spaces."""
     fields: list[str] = []
     for line in text.split("\n"):
         match = _FIXED.fullmatch(line.expandtabs().rstrip().ljust(72))

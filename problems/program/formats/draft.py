@@ -57,7 +57,7 @@ def number(text: str, line: int) -> float:
 
 
 def with_infinities(values: Any) -> Floats:
-    return np.where(np.abs(values) >= INFINITY, np.copysign(np.inf, values), values)
+    return np.asarray(np.where(np.abs(values) >= INFINITY, np.copysign(np.inf, values), values))
 
 
 class Bounds:

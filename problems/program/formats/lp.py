@@ -63,11 +63,16 @@ def parse_lp(text: str) -> Draft:
     if (at := first_empty(row_lower, row_upper)) is not None:
         raise LineError(lines[at], f"no value lies between {row_lower[at]:g} and {row_upper[at]:g}")
 
+    used = len(columns)
     tokens = sections.get("bounds") or Tokens("", 0)
     while tokens.next:
         _bound(tokens, columns, bounds)
     names, size = list(columns), len(columns)
     Q = products.matrix(size, size)
+    unused = [
+        (bounds.lines[used], f"{quoted(name)} has a bound but appears nowhere else")
+        for name in names[used:][:1]
+    ]
     return Draft(
         names,
         entries.matrix(len(sides), size),
@@ -78,6 +83,7 @@ def parse_lp(text: str) -> Draft:
         Q=Q + Q.T,
         constant=constant,
         maximize="maximize" in sections,
+        notes=unused,
     )
 
 

@@ -266,7 +266,7 @@ def _bounds(cards: Cards, columns: dict[str, int], notes: Notes) -> tuple[Floats
 def _hessian(
     sections: dict[str, Cards], columns: dict[str, int], objective: str | None
 ) -> sparse.csr_array | None:
-    """QMATRIX lists the whole of Q. The others list one triangle, or else the whole if every entry is mirrored."""
+    """QMATRIX lists the whole of Q. The others list one triangle, unless every entry is mirrored."""
     given = [name for name in _QUADRATIC if len(sections[name])]
     if not given:
         return None
