@@ -6,7 +6,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ...problems.arrays import Floats
-from .lines import Terms, clip, inlined, line, streaming
+from .lines import Terms, along, clip, inlined, line, streaming
 
 #: Relative to Σ |aⱼxⱼ|: the gap at which a search stops, and the gap that an answer may have.
 EXACT = 1e-14
@@ -26,7 +26,7 @@ def measure(
         block_used = 0.0
         for j in range(np.uint64(first), np.uint64(min(first + BLOCK, stop))):
             a, p, q, lower, upper = line(terms, j)
-            free = p + q * level
+            free = along(p, q, level)
             x = clip(free, lower - (above if a < 0 else below), upper + (below if a < 0 else above))
             block_used += a * x
             slope += a * q if x == free else 0.0
@@ -98,31 +98,22 @@ def find_level(
     return math.nan, passes
 
 
-@inlined
-def _on_line(p: float, q: float, level: float, nudge: float) -> float:
-    return (p + q * level) + q * nudge
-
-
 @streaming
 def write(
     terms: Terms, level: float, nudge: float, x: Floats, start: int, stop: int
 ) -> tuple[float, float, float]:
-    """Write x at level + nudge, and return what `measure` would. The nudge may be below the level's last digit.
-
-    The blocks are taken from the end, which the pass before has left in the cache.
-    """
+    """Write x at level + nudge, and return what `measure` would. The nudge may be below the level's last digit."""
     used = slope = size = 0.0
-    for last in range(stop, start, -16 * BLOCK):
-        for first in range(max(start, last - 16 * BLOCK), last, BLOCK):
-            block_used = 0.0
-            for j in range(np.uint64(first), np.uint64(min(first + BLOCK, last))):
-                a, p, q, lower, upper = line(terms, j)
-                free = _on_line(p, q, level, nudge)
-                x[j] = value = clip(free, lower, upper)
-                block_used += a * value
-                slope += a * q if value == free else 0.0
-                size += abs(a * value)
-            used += block_used
+    for first in range(start, stop, BLOCK):
+        block_used = 0.0
+        for j in range(np.uint64(first), np.uint64(min(first + BLOCK, stop))):
+            a, p, q, lower, upper = line(terms, j)
+            free = along(along(p, q, level), q, nudge)
+            x[j] = value = clip(free, lower, upper)
+            block_used += a * value
+            slope += a * q if value == free else 0.0
+            size += abs(a * value)
+        used += block_used
     return used, slope, size
 
 

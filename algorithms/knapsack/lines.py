@@ -30,8 +30,8 @@ FAR = 1e150
 
 #: For kernels that allocate nothing: without reference counts they compile and run faster.
 streaming = kernel(fastmath=VECTORIZE, _nrt=False, no_cfunc_wrapper=True)
-#: For the arithmetic of one item, in the order written.
-_IN_ORDER = {"fastmath": {"contract"}, "forceinline": True, "error_model": "numpy", "_nrt": False}
+#: For the arithmetic of one item, rounded as written, so that every kernel gets the same digits.
+_IN_ORDER = {"fastmath": {"nsz"}, "forceinline": True, "error_model": "numpy", "_nrt": False}
 inlined = kernel(**_IN_ORDER, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 #: a, p, q, lower, upper
@@ -85,15 +85,16 @@ class Entropy(NamedTuple):
 
 
 class Stored(NamedTuple):
-    """Lines already worked out, in units of the resource, so that a = 1."""
+    """Lines already worked out."""
 
+    a: Floats
     p: Floats
     q: Floats
     lower: Floats
     upper: Floats
 
     def line(terms, j: Any) -> Line:
-        return 1.0, terms.p[j], terms.q[j], terms.lower[j], terms.upper[j]
+        return terms.a[j], terms.p[j], terms.q[j], terms.lower[j], terms.upper[j]
 
 
 Terms = Quadratic | Reciprocal | Search | Entropy | Stored
@@ -109,6 +110,17 @@ def _compiled_line(terms: Any, j: Any) -> Any:
     return terms.instance_class.line
 
 
+def is_proportional(terms: Terms) -> bool:
+    """Whether p = 0 for the whole family. In a kernel it is a constant."""
+    return isinstance(terms, Reciprocal | Entropy)
+
+
+@overload(is_proportional, jit_options=_IN_ORDER, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_is_proportional(terms: Any) -> Any:
+    answer = is_proportional(terms.instance_class._make(terms.types))
+    return lambda terms: answer
+
+
 @inlined
 def clip(x: float, lower: float, upper: float) -> float:
     """NaN stays NaN."""
@@ -117,13 +129,26 @@ def clip(x: float, lower: float, upper: float) -> float:
 
 
 @inlined
-def store(terms: Terms, j: Any, stored: Stored, k: Any) -> None:
-    a, p, q, lower, upper = line(terms, j)
-    if a == 0:
-        p = q = lower = upper = 0.0
-    stored.p[k], stored.q[k] = a * p, a * q
-    stored.lower[k] = a * (upper if a < 0 else lower)
-    stored.upper[k] = a * (lower if a < 0 else upper)
+def along(p: float, q: float, level: float) -> float:
+    return p + q * level
+
+
+@inlined
+def store(item: Line, stored: Stored, k: Any) -> None:
+    stored.a[k], stored.p[k], stored.q[k], stored.lower[k], stored.upper[k] = item
+
+
+@streaming
+def _work_out(terms: Terms, stored: Stored) -> None:
+    for j in range(np.uint64(terms.a.size)):
+        store(line(terms, j), stored, j)
+
+
+def worked_out(terms: Terms) -> Stored:
+    """The lines of all items, for a search that would otherwise repeat their divisions and logarithms."""
+    stored = Stored(*np.empty((5, terms.a.size)))
+    _work_out(terms, stored)
+    return stored
 
 
 @dataclass(frozen=True)

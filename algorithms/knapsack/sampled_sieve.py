@@ -4,22 +4,24 @@ import math
 
 import numpy as np
 
-from ...problems.arrays import Floats
 from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution
 from ..registry import algorithm
 from .general import solve_general
-from .levels import EXACT, find_level, measure
-from .lines import SCALES, Stored, Terms, terms_of
+from .levels import EXACT, find_level, is_met, measure
+from .lines import SCALES, terms_of, worked_out
+from .sample import Sample
 from .settling import NEARLY, checked_price, settle, starting_level
-from .sieve import SWEEP, bracket, stored_in, sweep
-from .threads import in_parts, useful_threads
+from .sieve import sift
+from .threads import useful_threads
 
 #: Below this the data stay in the cache, and a sample saves less than it costs.
 _SAMPLED_FROM = 10_000
-_MAX_SWEEPS = 3
+_MAX_SWEEPS = 4
+#: If Σ aⱼqⱼt is more than this many times Σ |aⱼxⱼ|, p + q t loses digits, and the sum of x itself must be tested.
+_CANCELLING = 30
 #: The bracket around a warm start, relative to its price.
-_WARM_REACH = 0.002
+_WARM_REACH = (0.002, -0.002)
 
 
 @algorithm("sampled-sieve", solves=Knapsack, aliases=("auto",))
@@ -46,39 +48,32 @@ def sampled_sieve(problem: Knapsack, *, mu0: float | None = None, threads: int =
     n, scale, terms = problem.n, SCALES[problem.family], terms_of(problem)
     lowest, highest = scale.limits(problem.sense)
     x = np.empty(n)
-    level, passes = starting_level(problem, mu0), 0
-    if n >= _SAMPLED_FROM:
-        if mu0 is None or math.isnan(level):
-            low, level, high = bracket(terms, n, problem.b, lowest, highest, x)
-        else:
-            low, high = (scale.level(mu0 + way * _WARM_REACH * abs(mu0)) for way in (1, -1))
-        while passes < _MAX_SWEEPS and low <= high:
-            low, high = max(min(low, highest), lowest), max(min(high, highest), lowest)
-            passes += 1
-            kept = _sift(terms, low, high, x, threads)
-            if kept is None:
-                break
-            level, _ = find_level(kept, 0, kept.p.size, problem.b, low, high, level, EXACT)
-            if not (level == low > lowest or level == high < highest):
-                return settle(problem, level, x, passes, threads, mu0)
-            used, slope, size = measure(kept, 0, kept.p.size, level, 0.0, 0.0)
-            if abs(problem.b - used) <= EXACT * size:
-                return settle(problem, level, x, passes, threads, mu0)
-            step = (problem.b - used) / slope if slope > 0 else math.nan
-            low, high = sorted((level, level + 2 * step))
-    level, more = find_level(terms, 0, n, problem.b, lowest, highest, level, NEARLY)
-    return settle(problem, level, x, passes + more, threads, mu0)
+    level, sweeps = starting_level(problem, mu0), 0
+    if n < _SAMPLED_FROM:
+        level, _ = find_level(worked_out(terms), 0, n, problem.b, lowest, highest, level, EXACT)
+        return settle(problem, level, x, 1, threads, mu0)
 
-
-def _sift(terms: Terms, low: float, high: float, space: Floats, threads: int) -> Stored | None:
-    """The lines that stand for all items in [low, high], or None if they do not fit in `space`."""
-
-    def sift_part(start: int, stop: int) -> Stored:
-        kept, flags = stored_in(space[start:stop]), np.empty(SWEEP, np.uint8)
-        count = sweep(terms, start, stop, low, high, kept, flags, flags.view(np.uint64))
-        return Stored(*(values[:count] for values in kept))
-
-    parts = in_parts(sift_part, space.size, threads)
-    if not all(part.p.size for part in parts):
-        return None
-    return parts[0] if threads == 1 else Stored(*map(np.concatenate, zip(*parts, strict=True)))
+    sample = Sample(terms, n, lowest, highest)
+    if mu0 is None or math.isnan(level):
+        low, level, high = sample.first_bracket(problem.b)
+    else:
+        low, high = (min(max(scale.level(mu0 + way * abs(mu0)), lowest), highest) for way in _WARM_REACH)
+    while sweeps < _MAX_SWEEPS and low <= high:
+        sweeps += 1
+        sifted = sift(terms, low, high, x, threads)
+        if sifted is None:
+            low = high = level
+            continue
+        kept = sifted.lines
+        level, _ = find_level(kept, 0, kept.a.size, problem.b, low, high, level, EXACT)
+        used, slope, size = measure(kept, 0, kept.a.size, level, 0.0, 0.0)
+        slack = problem.sense == "<=" and level == highest
+        if is_met(problem.b - used, size, slack) and (slack or abs(level) * slope <= _CANCELLING * size):
+            sifted.complete(level)
+            return Solution(x, iterations=sweeps + 1, dual=0.0 if slack else float(scale.price(level)))
+        del sifted, kept
+        if not (level == low > lowest or level == high < highest):
+            return settle(problem, level, x, sweeps, threads, mu0)
+        low, level, high = sample.next_bracket(level, problem.b - used)
+    level, passes = find_level(terms, 0, n, problem.b, lowest, highest, level, NEARLY)
+    return settle(problem, level, x, sweeps + passes, threads, mu0)

@@ -1,120 +1,162 @@
-"""The kernels of the sampled sieve: a bracket for the level from a sample, and the sweep that applies it."""
+"""The sweep that reduces the items to the few that a bracket for the level leaves undecided.
+
+It also leaves a note in x: the value of an item that stays at a bound, or else the part of its line that is dear
+to work out again. Once the level is known, x is completed from the notes, with little or none of the data read.
+"""
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ...problems.arrays import Floats
-from .levels import find_level, measure
-from .lines import Stored, Terms, clip, inlined, line, store, streaming
+from .lines import Line, Stored, Terms, along, clip, inlined, is_proportional, line, store, streaming
+from .threads import in_parts
 
-#: The sample is taken in runs of neighbours, since memory comes in lines of 8 floats.
-RUN = 8
-#: Items swept at a time. The undecided ones are then gathered while they are in the first-level cache.
-SWEEP = 512
-#: The bracket's reach on each side, in standard errors. A miss costs one more sweep.
-_REACH = 3.2
+#: Items swept between gatherings: so few that the reads from memory go on during each.
+_BLOCK = 128
+#: x is completed from its end, which the sweep has left in the cache, in stretches long enough to stream.
+_STRETCH = 256 * _BLOCK
+# An item's state is 0 if it stays at a bound, else it has one of these bits.
+_UNDECIDED, _INSIDE = 1, 2
+_LOW_BITS = 0x0101010101010101
 # Multiplying by this moves the low bit of each of 8 bytes into the top byte.
-_PACK_BYTES = sum(1 << (56 - 7 * byte) for byte in range(8))
+_PACK_BITS = sum(1 << (56 - 7 * byte) for byte in range(8))
 
 
-def stored_in(space: Floats) -> Stored:
-    """Room for a quarter as many lines as `space` has floats."""
-    return Stored(*space[: space.size // 4 * 4].reshape(4, -1))
+class _Part(NamedTuple):
+    """One thread's share. `places` are the indices of the items in `kept`; `words` is a view of `states`."""
+
+    start: int
+    stop: int
+    kept: Stored
+    places: NDArray[np.uint64]
+    states: NDArray[np.uint8]
+    words: NDArray[np.uint64]
 
 
-@streaming
-def draw(terms: Terms, n: int, runs: int, sample: Stored) -> None:
-    """One run from each of `runs` equal stretches, at an offset that no period in the data follows."""
-    state = np.uint64(1)
-    for run in range(runs):
-        first = run * n // runs
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        first += np.int64(state >> np.uint64(33)) % ((run + 1) * n // runs - first - RUN + 1)
-        for k in range(RUN):
-            store(terms, np.uint64(first + k), sample, np.uint64(run * RUN + k))
+@dataclass(frozen=True)
+class Sifted:
+    """Within the bracket, `lines` use as much of the resource as all the items do."""
+
+    lines: Stored
+    terms: Terms
+    x: Floats
+    parts: dict[int, _Part]
+
+    def complete(self, level: float) -> None:
+        """Turn the notes into x at `level`."""
+        in_parts(
+            lambda start, _: _complete(self.terms, level, self.x, *self.parts[start][:-1]),
+            self.x.size,
+            len(self.parts),
+        )
 
 
-@streaming
-def standard_error(sample: Stored, runs: int, level: float) -> float:
-    """Of the resource that the sample uses. It comes from differences of neighbouring runs, so a trend adds none."""
-    squares = previous = 0.0
-    for run in range(runs):
-        used = 0.0
-        for j in range(np.uint64(run * RUN), np.uint64(run * RUN + RUN)):
-            _, p, q, lower, upper = line(sample, j)
-            used += clip(p + q * level, lower, upper)
-        squares += (used - previous) ** 2 if run else 0.0
-        previous = used
-    return math.sqrt(squares / 2)
+def room_for(n: int) -> int:
+    """How many of n items may be undecided. For a large n, they and the states take as much memory as x."""
+    return max(n // 7, min(n // 2, 20_000))
 
 
-def bracket(
-    terms: Terms, n: int, budget: float, lowest: float, highest: float, space: Floats
-) -> tuple[float, float, float]:
-    """A low end, an estimate and a high end for the level; NaN if the sample holds an item with no line."""
-    runs = int(_SAMPLE * n ** (2 / 3)) // RUN
-    size = runs * RUN
-    sample = stored_in(space[: 4 * size])
-    draw(terms, n, runs, sample)
-    share, rough = budget * size / n, 0.02 / math.sqrt(size)
-    level, _ = find_level(sample, 0, size, share, lowest, highest, math.nan, 10 * rough)
-    margin = _REACH * standard_error(sample, runs, level)
-    low, _ = find_level(sample, 0, size, share - margin, lowest, highest, level, rough)
-    high, _ = find_level(sample, 0, size, share + margin, lowest, highest, level, rough)
-    return min(low, level), level, max(high, level)
+def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sifted | None:
+    """Sweep all items, or give up with None if too many are undecided."""
 
+    def sift_part(start: int, stop: int) -> _Part:
+        *rows, places = np.empty((6, room_for(stop - start) + _BLOCK))
+        states = np.empty(-(-(stop - start) // _BLOCK) * _BLOCK, np.uint8)
+        states[-_BLOCK:] = 0
+        part = _Part(start, stop, Stored(*rows), places.view(np.uint64), states, states.view(np.uint64))
+        count = _sweep(terms, low, high, x, *part)
+        return part._replace(kept=Stored(*(row[:count] for row in rows)))
 
-_SAMPLE = 1.0
+    parts = in_parts(sift_part, x.size, threads)
+    kept = [part.kept for part in parts]
+    if not all(lines.a.size for lines in kept):
+        return None
+    lines = kept[0] if threads == 1 else Stored(*map(np.concatenate, zip(*kept, strict=True)))
+    return Sifted(lines, terms, x, {part.start: part for part in parts})
 
 
 @inlined
-def _pack(words: NDArray[np.uint64], group: int) -> Any:
-    """64 flags of one byte each as the bits of one number."""
+def classify(
+    p: float, q: float, lower: float, upper: float, low: float, high: float
+) -> tuple[float, bool, bool]:
+    """x at `low`; whether it stays the same up to `high`; whether it stays between the bounds."""
+    free_low, free_high = along(p, q, low), along(p, q, high)
+    x_low, x_high = clip(free_low, lower, upper), clip(free_high, lower, upper)
+    return x_low, x_low == x_high, (x_low == free_low) & (x_high == free_high)
+
+
+@inlined
+def _from_note(terms: Terms, j: Any, note: float) -> Line:
+    """The compiler drops whatever of `line` the note replaces or the caller leaves unused, reads included."""
+    a, p, q, lower, upper = line(terms, j)
+    return (a, p, note, lower, upper) if is_proportional(terms) else (a, note, q, lower, upper)
+
+
+@inlined
+def _undecided_bits(words: NDArray[np.uint64], first: int) -> Any:
+    """One bit for each of the 64 items from `first`."""
     bits = np.uint64(0)
     for word in range(8):
-        byte = words[np.uint64(8 * group + word)] * np.uint64(_PACK_BYTES) >> np.uint64(56)
-        bits |= byte << np.uint64(8 * word)
+        flags = words[np.uint64(first // 8 + word)] & np.uint64(_LOW_BITS)
+        bits |= (flags * np.uint64(_PACK_BITS) >> np.uint64(56)) << np.uint64(8 * word)
     return bits
 
 
 @streaming
-def sweep(
-    terms: Terms, start: int, stop: int, low: float, high: float,
-    kept: Stored, flags: NDArray[np.uint8], words: NDArray[np.uint64],
+def _sweep(
+    terms: Terms, low: float, high: float, x: Floats, start: int, stop: int,
+    kept: Stored, places: NDArray[np.uint64], states: NDArray[np.uint8], words: NDArray[np.uint64],
 ) -> int:  # fmt: skip
     """Keep the items with a breakpoint in [low, high], and as a last line the sum of all the others.
 
-    Returns the number of lines, or 0 if they do not fit. `words` is a view of `flags`.
+    Returns the number of lines, or 0 if they do not fit.
     """
     count = 0
     intercept = slope = 0.0
-    for first in range(start, stop, SWEEP):
-        length = min(SWEEP, stop - first)
-        if count + length >= kept.p.size:
+    # With a literal 0 the compiler turns each sum into a choice of sums, which it cannot vectorize.
+    zero = low - low
+    for first in range(start, stop, _BLOCK):
+        if count + _BLOCK >= places.size:
             return 0
         block_intercept = block_slope = 0.0
-        for k in range(np.uint64(length)):
-            a, p, q, lower, upper = line(terms, np.uint64(first) + k)
-            free_low, free_high = p + q * low, p + q * high
-            x_low, x_high = clip(free_low, lower, upper), clip(free_high, lower, upper)
-            pegged = x_low == x_high
-            inside = (x_low == free_low) & (x_high == free_high) & (not pegged)
-            block_intercept += a * (x_low if pegged else p if inside else 0.0)
-            block_slope += a * q if inside else 0.0
-            flags[k] = not (pegged | inside)
+        for j in range(np.uint64(first), np.uint64(min(first + _BLOCK, stop))):
+            a, p, q, lower, upper = line(terms, j)
+            x_low, pegged, inside = classify(p, q, lower, upper, low, high)
+            block_intercept += a * (p if inside else x_low if pegged else zero)
+            block_slope += a * q if inside else zero
+            x[j] = x_low if pegged & (not inside) else q if is_proportional(terms) else p
+            states[j - np.uint64(start)] = _INSIDE if inside else 0 if pegged else _UNDECIDED
         intercept += block_intercept
         slope += block_slope
-        for k in range(length, SWEEP):
-            flags[k] = 0
-        for group in range(SWEEP // 64):
-            bits = _pack(words, group)
+        for group in range(first, first + _BLOCK, 64):
+            bits = _undecided_bits(words, group - start)
             while bits:
-                store(terms, np.uint64(first + 64 * group) + trailing_zeros(bits), kept, np.uint64(count))
+                j = np.uint64(group) + trailing_zeros(bits)
+                store(_from_note(terms, j, x[j]), kept, np.uint64(count))
+                places[np.uint64(count)] = j
                 bits &= bits - np.uint64(1)
                 count += 1
-    kept.p[count], kept.q[count], kept.lower[count], kept.upper[count] = intercept, slope, -math.inf, math.inf
+    store((1.0, intercept, slope, -math.inf, math.inf), kept, np.uint64(count))
     return count + 1
+
+
+@streaming
+def _complete(
+    terms: Terms, level: float, x: Floats, start: int, stop: int,
+    kept: Stored, places: NDArray[np.uint64], states: NDArray[np.uint8],
+) -> None:  # fmt: skip
+    k = kept.a.size - 2
+    for last in range(stop, start, -_STRETCH):
+        first = np.uint64(max(start, last - _STRETCH))
+        for j in range(first, np.uint64(last)):
+            _, p, q, _, _ = _from_note(terms, j, x[j])
+            x[j] = along(p, q, level) if states[j - np.uint64(start)] else x[j]
+        while k >= 0 and places[np.uint64(k)] >= first:
+            _, p, q, lower, upper = line(kept, np.uint64(k))
+            x[places[np.uint64(k)]] = clip(along(p, q, level), lower, upper)
+            k -= 1
