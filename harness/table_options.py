@@ -64,7 +64,8 @@ def load_profile(sources: Sequence[Path], outputs: Iterable[Path | None], **opti
         options[name] = [word.strip() for text in options[name] for word in text.split(",")]
     if subset:
         options["problems"] = [*options["problems"], *read_subset(subset)]
-    profile = performance_profile(list(sources), **options | {"where": parse_conditions(options["where"])})
+    options["where"] = parse_conditions(options["where"])
+    profile = performance_profile(list(sources), **options)
     for note in profile.results.notes:
         click.echo(f"Note: {printable(note)}", err=True)
     return profile

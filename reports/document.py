@@ -19,6 +19,7 @@ _LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper, margin=2cm]{geometry}
 \usepackage{booktabs, longtable, pgfplots}
 \pgfplotsset{compat=1.16}
+\setcounter{LTchunksize}{1000} % One pass then aligns every table.
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 \begin{document}"""
@@ -83,5 +84,5 @@ def _latex(profile: Profile, title: str) -> str:
         if section.drawing is not None:
             parts.append(picture(section.drawing, Look(order=profile.algorithms)))
         if section.table and section.table.rows:
-            parts.append(f"{{\\small\n{section.table.latex(long=True)}}}")
+            parts.append(f"{{\\footnotesize\n{section.table.latex(long=True)}}}")
     return "\n\n".join([*filter(None, parts), "\\end{document}\n"])

@@ -20,13 +20,16 @@ def plot_panels(panels: Mapping[str, Curves], **look: Any) -> list[Axes]:
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
     longest = min(60, max(len(name) for curves in panels.values() for name in curves.algorithms))
-    width, legend, height, gap = 3.9, 1.5 + 0.075 * longest, 2.9, 0.95
+    width, legend, height, gap = 3.9, 1.35 + 0.07 * longest, 2.9, 0.95
     figure = Figure(figsize=(columns * (width + legend) - legend, rows * (height + gap) - gap))
-    grid = figure.add_gridspec(rows, columns, 0, 0, 1, 1, wspace=legend / width, hspace=gap / height)
+    grid = figure.add_gridspec(
+        rows, columns, left=0, bottom=0, right=1, top=1, wspace=legend / width, hspace=gap / height
+    )
     look["order"] = look.get("order") or shared_order(panels)
-    prefix = f"{look.pop('title')}: " if look.get("title") else ""
+    heading = look.pop("title", "")
+    prefix = f"{heading}: " if heading else ""
     return [
-        plot_profile(curves, ax=figure.add_subplot(grid[place]), **look | {"title": prefix + title})
+        plot_profile(curves, ax=figure.add_subplot(grid[place]), title=prefix + title, **look)
         for place, (title, curves) in enumerate(panels.items())
     ]
 

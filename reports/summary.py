@@ -47,7 +47,7 @@ def ranking_table(profile: Profile, taus: Sequence[float] = (2,)) -> Table:
         [name, solved, wins, *(f"{share[name]:.1%}" for share in shares), mean, f"{relative:,.2f}"]
         for name, solved, wins, mean, relative in summary.itertuples()
     ]
-    return Table(header, rows, f"{counted(len(profile.values), 'problem')}, by {profile.results.cost}")
+    return Table(header, rows, f"{counted(len(profile.values), 'problem')}, by {profile.results.label}")
 
 
 def failure_table(results: Results) -> Table:

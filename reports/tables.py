@@ -80,8 +80,15 @@ class Table:
         *others, last = (max(map(len, column)) + 3 for column in zip(self.header, *texts, strict=True))
         if long and columns[-1] == "l" and sum(others) + last > _LINE:
             columns[-1] = rf"p{{{max(0.25, 0.95 - sum(others) / _LINE):.2f}\linewidth}}"
-        kind, rule = ("longtable", r"\midrule\endhead") if long else ("tabular", r"\midrule")
-        lines = [rf"\begin{{{kind}}}{{{''.join(columns)}}}", r"\toprule", header, rule, *rows, r"\bottomrule"]
+        kind = "longtable" if long else "tabular"
+        lines = [
+            rf"\begin{{{kind}}}{{{''.join(columns)}}}",
+            r"\toprule",
+            header,
+            r"\midrule",
+            *rows,
+            r"\bottomrule",
+        ]
         return "\n".join([*lines, rf"\end{{{kind}}}", ""])
 
     def save(self, path: Path) -> Path:

@@ -40,7 +40,7 @@ def scaling(profile: Profile, size: str = "n") -> Scaling:
     fits = pd.DataFrame([_fit(sizes, costs[name]) for name in costs], costs.columns)
     if sizes.nunique() > _MOST_SIZES:
         sizes = sizes.groupby(pd.cut(np.log(sizes), _MOST_SIZES), observed=True).transform("median")
-    return Scaling(size, profile.results.cost, fits, costs.groupby(sizes).median())
+    return Scaling(size, profile.results.label, fits, costs.groupby(sizes).median())
 
 
 def _fit(sizes: pd.Series, costs: pd.Series) -> dict[str, float]:

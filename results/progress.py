@@ -15,7 +15,7 @@ _ROUNDING = 1e-16
 def budget_curves(profile: Profile) -> Curves:
     """The share of problems solved within each cost. No algorithm's curve depends on the others."""
     return Curves(
-        profile.costs, f"budget ({profile.results.cost} for each problem)", "share of problems solved"
+        profile.costs, f"budget of {profile.results.label} for each problem", "share of problems solved"
     )
 
 

@@ -37,6 +37,11 @@ class Results:
     sources: tuple[str, ...]
     runs: tuple[Run, ...]
 
+    @property
+    def label(self) -> str:
+        """The cost's name, with its unit where that is known."""
+        return f"{self.cost} (s)" if self.runs and self.cost in ("time", "cpu_time") else self.cost
+
     def attribute(self, name: str) -> str:
         """The column of `problems` with this name, in any letter case."""
         matches = [str(column) for column in self.problems if column.casefold() == name.casefold()]

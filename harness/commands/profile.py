@@ -14,7 +14,10 @@ _KINDS = ("performance", "nested", "pairs", "budget", "accuracy", "data", "scali
 
 
 def _taus(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> dict[str, float]:
-    taus = {text: click.FLOAT.convert(text, parameter, context) for text in typed or ("2",)}
+    try:
+        taus = {text: float(text) for text in typed or ("2",)}
+    except ValueError:
+        raise click.BadParameter("τ must be a number, such as 2 or 1.5") from None
     if not all(tau >= 1 for tau in taus.values()):
         raise click.BadParameter("τ is a ratio to the best cost, so it must be at least 1")
     return taus

@@ -2,7 +2,7 @@
 "use strict";
 
 const MOST_STEPS = 1500, GRID_POINTS = 300;
-const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false };
+const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false, typesetMath: false };
 const FAINT = { color: DATA.style.faint, width: 0.8, dashes: [] };
 
 // Plotly reads a few HTML tags in labels.
@@ -32,7 +32,7 @@ function swatch({ color, width, dashes }) {
 function layout(xLabel, yLabel, x, y) {
   const axis = (text) => ({
     title: { text: literal(text), standoff: 8 }, gridcolor: "#e9ecef", linecolor: "#1c2128", showline: true,
-    zeroline: false, ticks: "outside", automargin: true, exponentformat: "power",
+    zeroline: false, ticks: "outside", automargin: true, exponentformat: "power", minorloglabels: "complete",
   });
   return {
     xaxis: { ...axis(xLabel), ...x },
@@ -74,7 +74,8 @@ function drawCurves(holder, curves, view, log, limit) {
   };
   const shared = points(curves.filter((curve) => curve.pen !== FAINT), GRID_POINTS);
   const crowded = curves.some((curve) => curve.pen === FAINT);
-  const traces = curves.map((curve) => {
+  const faintFirst = [...curves].sort((a, b) => (b.pen === FAINT) - (a.pen === FAINT));
+  const traces = faintFirst.map((curve) => {
     const x = curve.pen === FAINT ? points([curve], 1) : shared;
     return {
       x,
@@ -88,9 +89,7 @@ function drawCurves(holder, curves, view, log, limit) {
   const x = { type: log ? "log" : "linear", range: log ? [low, high].map(Math.log10) : [low, high], hoverformat: ".3~g" };
   const ticks = ratios && log ? ratioTicks(high, holder.clientWidth) : {};
   const frame = layout(view.xLabel, view.yLabel, { ...x, ...ticks }, { range: [-0.012, 1.015] });
-  // The best is drawn last, on top.
-  const hover = { hovermode: crowded ? "closest" : "x unified", legend: { traceorder: "reversed" } };
-  Plotly.react(holder, traces.reverse(), { ...frame, ...hover }, PLOT_OPTIONS);
+  Plotly.react(holder, traces, { ...frame, hovermode: crowded ? "closest" : "x unified" }, PLOT_OPTIONS);
 }
 
 function drawScaling(holder, { xLabel, yLabel, lines }) {
@@ -101,6 +100,10 @@ function drawScaling(holder, { xLabel, yLabel, lines }) {
       { ...both, x: points[0], y: points[1], mode: "markers", marker: { color: pen(k).color }, showlegend: false },
     ];
   });
+  const axis = (k) => {
+    const values = lines.flatMap(({ points }) => points[k]);
+    return { type: "log", dtick: Math.max(...values) > 100 * Math.min(...values) ? 1 : "D2" };
+  };
   const legend = { showlegend: holder.clientWidth > 700, legend: { tracegroupgap: 0, itemwidth: 40 } };
-  Plotly.newPlot(holder, traces, { ...layout(xLabel, yLabel, { type: "log" }, { type: "log" }), ...legend }, PLOT_OPTIONS);
+  Plotly.newPlot(holder, traces, { ...layout(xLabel, yLabel, axis(0), axis(1)), ...legend }, PLOT_OPTIONS);
 }

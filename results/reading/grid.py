@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -16,12 +15,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from .numbers import parse_number
-from .sheet import Sheet, clean
+from .sheet import Sheet, clean, padded, plain
 from .text import decode, read_bytes
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_ROWS = 200
+_NUMBER = re.compile(r"[-+−<>]?[.,]?\d[\d.,: ]*([eEdD][-+]?\d+)? ?(m?s)?")
+_RULE = re.compile(r"^(?=.*---)[-|:+ ]+$", re.MULTILINE)  # As under the header of a Markdown table.
 _Rows = Sequence[Sequence[str]]
 
 
@@ -34,7 +34,7 @@ def read_sheet(
         return replace(workbook_sheet(data, str(path), sheet), decimal=decimal)
     text, notes = decode(data, str(path), encoding)
     found = delimited_sheet(text, str(path))
-    return replace(found, decimal=decimal, notes=notes + found.notes)
+    return replace(found, decimal=decimal or found.decimal, notes=notes + found.notes)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -45,6 +45,8 @@ def delimited_sheet(text: str, name: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
+    if "---" in text[:5000]:
+        text = _RULE.sub("", text)
     head = list(islice(io.StringIO(text[:2_000_000]), _SAMPLE_ROWS))
     try:
         separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(head, mark))
@@ -75,7 +77,9 @@ def delimited_sheet(text: str, name: str) -> Sheet:
     for line, row in grid.iloc[:_SAMPLE_ROWS, len(sample[top][0]) :].iterrows():
         if _filled(row):
             raise _too_many_cells(name, line)
-    return _under_header(grid, name, separator)
+    sheet = _under_header(grid, name, separator)
+    comma_in_a_cell = '"' in body if separator == "," else "," in body
+    return sheet if comma_in_a_cell else replace(sheet, decimal=".")
 
 
 def workbook_sheet(data: bytes, name: str, sheet: str | None) -> Sheet:
@@ -95,8 +99,7 @@ def workbook_sheet(data: bytes, name: str, sheet: str | None) -> Sheet:
     tables = [title for title, rows in pages.items() if sum(_filled(row) > 1 for row in rows) > 1]
     title = sheet or next(iter(tables or pages))
     top = _header_row([[str(cell) for cell in row] for row in pages[title][:_SAMPLE_ROWS]], name)
-    grid = pd.DataFrame(pages[title][top:], dtype=object).fillna("")
-    grid.index += top + 1
+    grid = padded(pages[title][top:], range(top + 1, len(pages[title]) + 1))
     found = _under_header(grid, name, ",")
     if sheet is None and len(tables) > 1:
         note = f"{name}: read the sheet {title!r}, and not {', '.join(map(repr, tables[1:]))}."
@@ -120,7 +123,11 @@ def _filled(row: Sequence[object]) -> int:
 
 
 def _has_numbers(row: Sequence[str]) -> bool:
-    return any(math.isfinite(parse_number(cell, ",")) for cell in row)
+    return any(_NUMBER.fullmatch(cell.strip()) for cell in row)
+
+
+def _has_key(row: Sequence[str]) -> bool:
+    return any(plain(cell) in ("problem", "instance", "name", "solver", "algorithm") for cell in row)
 
 
 def _header_row(rows: _Rows, name: str) -> int:
@@ -133,7 +140,9 @@ def _header_row(rows: _Rows, name: str) -> int:
     for index, following in zip(used, [*used[1:], None], strict=True):
         row, below = rows[index], [] if following is None else rows[following]
         remark = row[0].startswith("#") and bool(below) and not _has_numbers(below)
-        title = _filled(below) > _filled(row) and not _has_numbers(below)
+        # A header that lacks only its first name is no title, even above a row of failures.
+        fuller = _filled(below) > _filled(row) + (not row[0].strip())
+        title = not _has_numbers(below) and (fuller or (_has_key(below) and not _has_key(row)))
         names_above_data = _filled(row) > 1 and not _has_numbers(row) and _has_numbers(below)
         if not remark and not title and (reach[index] >= usual[0][0] or names_above_data):
             return index

@@ -21,12 +21,12 @@ PROBLEM_COLUMNS = ("problem", "instance", "problem name", "instance name", "prob
 ALGORITHM_COLUMNS = ("algorithm", "solver", "method", "algorithm name", "solver name", "algo", "alg")
 _TIME_COLUMNS = ("time", "runtime", "solve time", "solver time", "wall time", "seconds", "elapsed", "time s")
 _ALIASES = {
-    "time": (*_TIME_COLUMNS, "elapsed time", "cpu time", "cpu", "duration"),
+    "time": (*_TIME_COLUMNS, "elapsed time", "cpu time", "duration"),
     "iterations": ("iterations", "iters", "iter", "nit", "number of iterations"),
 }
 _COST_COLUMNS = ("cost", *_ALIASES["time"])
 _SIZES = re.compile(r"n|m|(?i:size|rows|col(umn)?s|nnz|nonzeros|n?vars?|variables|constraints|dim(ension)?)")
-_COUNTERS = re.compile(r"seed|rep|repeat|repetition|run|trial")
+_LABELS = re.compile(r"family|group|seed|rep|repeat|repetition|run|trial")
 _TOTALS = re.compile(r"(grand)?totals?|sum|(shifted|scaled)?(geo|geometric)?mean|average|median")
 _RUN_COLUMNS = {"problem", "algorithm", "status", "time", "iterations", "objective", "residual", "message"}
 
@@ -55,6 +55,10 @@ def read_long(sheet: Sheet, request: Request, statuses: NDArray[np.object_] | No
         if len(others) != 1:
             raise _unclear(sheet, "names the problem", "--problem-column")
         problem = others
+    if not algorithm:
+        notes += (
+            f"{sheet.name} has no column of algorithms, so all its rows are {PurePath(sheet.name).stem!r}.",
+        )
     cost = _cost_column(sheet, request, [*problem, *algorithm, status])
     if statuses is None and status:
         statuses, doubts = read_statuses(sheet, status, request)
@@ -140,8 +144,9 @@ def _unnamed_key(sheet: Sheet) -> list[str]:
 
 
 def _describes(sheet: Sheet, column: str, request: Request) -> bool:
-    if _SIZES.fullmatch(column) or _COUNTERS.fullmatch(plain(column)):
-        return bool((sheet.numbers(column) % 1 == 0).all())
+    known = _SIZES.fullmatch(column) or _LABELS.fullmatch(plain(column))
+    if known and not (np.modf(sheet.numbers(column))[0] > 0).any():
+        return True
     return not holds_costs(sheet, column, request)
 
 

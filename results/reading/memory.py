@@ -44,12 +44,8 @@ def frame_sheet(frame: pd.DataFrame, request: Request) -> Sheet:
     if any(plain(name) in keys and name not in frame for name in frame.index.names if name):
         frame = frame.reset_index()
     elif not keys & set(map(plain, frame.columns)):
-        numbered = isinstance(frame.index, pd.RangeIndex)
-        if not (
-            numbered
-            and np.isnan(Sheet("", frame, decimal=".").numbers(frame.columns[0])).all()
-            and isinstance(frame.iloc[0, 0], str)
-        ):
+        has_names = isinstance(frame.index, pd.RangeIndex) and isinstance(frame.iloc[0, 0], str)
+        if not has_names:
             frame = frame.assign(problem=[str(name) for name in frame.index])
     return Sheet("the table", frame.set_axis(pd.RangeIndex(1, len(frame) + 1)), decimal=request.decimal)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ _SUCCEEDED = re.compile(
     r"c|ok|yes|y|true|done|pass(ed)?|solved|opt|optimal|optimum|converged|success(ful)?|succeeded|"
     r"optimalsolutionfound|solvesucceeded|locallysolved|locallyoptimal|firstorder"
 )
-_YES_OR_NO_COLUMNS = ("success", "solved", "found", "converged", "ok", "optimal")
+_YES_OR_NO_COLUMNS = ("success", "solved", "found", "converged", "ok")
 STATUS_COLUMNS = ("status", "exit", "exit flag", "exit code", "termination", "outcome", *_YES_OR_NO_COLUMNS)
 _SECONDS = {
     "ns": 1e-9,
@@ -77,11 +77,11 @@ def read_outcomes(
 
 def holds_costs(sheet: Sheet, column: str, request: Request) -> bool:
     """Whether a column has a number, or else nothing but words for failure."""
-    if np.isfinite(sheet.numbers(column)[:1000]).any():
+    first = replace(sheet, frame=sheet.frame.iloc[:1000], decimal=sheet.decimal_mark)
+    if not np.isnan(first.numbers(column)).all():
         return True
-    return all(
-        _meaning(word, sheet.decimal_mark, request) for word in sheet.words(column).categories
-    ) or bool(np.isfinite(sheet.numbers(column)).any())
+    meanings = [_meaning(word, sheet.decimal_mark, request) for word in sheet.words(column).categories]
+    return all(meanings) or any(meaning and meaning[1] == SOLVED for meaning in meanings)
 
 
 def read_statuses(sheet: Sheet, column: str, request: Request) -> tuple[NDArray[np.object_], tuple[str, ...]]:

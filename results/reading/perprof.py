@@ -13,7 +13,7 @@ from ..table import SOLVED
 from .filters import filtered
 from .layouts import read_long
 from .request import Request, Source
-from .sheet import Sheet
+from .sheet import Sheet, padded
 
 _COLUMNS = {
     "col_name": "problem",
@@ -40,11 +40,13 @@ _ROW = r"[^\s,;]+[ \t]+{flag}[ \t]+([-+.\d]|inf|nan)[^\s;]*([ \t][^\n]*)?$"
 
 
 def is_perprof(text: str) -> bool:
-    """It has one of the two headers, or else it starts with a row: a name, a flag and a number."""
-    named = _NAME.match(text)
-    row = _ROW.format(flag=r"[^\s,;]+" if named else r"(?!inf|nan)[a-z][^\s,;]*")
-    starts_with_row = re.match(rf"\s*{row}", text[named.end() if named else 0 : 5000], re.I | re.MULTILINE)
-    return bool(re.match(r"\s*---[ \t]*\n\s*(#|\w+\s*:|---)", text) or starts_with_row)
+    """It has one of the two headers, or else each of its first lines is a name, a flag and a number."""
+    if re.match(r"\s*---[ \t]*\n\s*(#|\w+\s*:|---)", text):
+        return True
+    lines = [line.strip() for line in text[:5000].split("\n")]
+    rows = [line for line in lines if line and not line.startswith("#")][: 1 if _NAME.match(text) else 20]
+    row = _ROW.format(flag=r"[^\s,;]+" if _NAME.match(text) else r"(?!inf|nan)[a-z][^\s,;]*")
+    return bool(rows) and all(re.match(row, line, re.IGNORECASE) for line in rows)
 
 
 def read_perprof(text: str, name: str, request: Request) -> Source:
@@ -69,7 +71,7 @@ def read_perprof(text: str, name: str, request: Request) -> Source:
             raise ResultsError(
                 f"{name}, line {number}: expected {needed} columns, with name, exit flag and time"
             )
-    grid = pd.DataFrame(list(rows.values()), list(rows), dtype=object)
+    grid = padded(list(rows.values()), list(rows))
     frame = pd.DataFrame({column: grid[place] for column, place in places.items() if place in grid})
     frame["algorithm"] = str(options.get("algname") or PurePath(name).stem)
     sheet = filtered(Sheet(name, frame, " ", request.decimal), request)

@@ -16,7 +16,9 @@ def is_json(text: str) -> bool:
 def json_sheet(text: str, name: str) -> Sheet:
     """A nested object's keys become columns such as `stats.time`."""
     decoder, between = json.JSONDecoder(), re.compile(r"[\s,\[\]]*")
-    records, lines, line, position = [], [], 1, 0
+    records: list[dict[str, object]] = []
+    lines: list[int] = []
+    line, position = 1, 0
     while (gap := between.match(text, position)) and gap.end() < len(text):
         try:
             record, end = decoder.raw_decode(text, gap.end())

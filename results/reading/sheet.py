@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -25,8 +26,27 @@ def clean(cell: object) -> str:
     """A cell as text: trimmed, and without the apostrophe that guards a formula in a spreadsheet."""
     text = str(cell).strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.strip("\u200b\ufeff"))
+        text = unicodedata.normalize("NFC", text.strip("\u200b\ufeff").replace("\u00a0", " "))
     return text[1:] if text.startswith("'") and _GUARDED_FORMULA.match(text) else text
+
+
+def padded(rows: Sequence[Sequence[object]], lines: Sequence[int]) -> pd.DataFrame:
+    """A frame of rows that differ in length."""
+    width = max(map(len, rows))
+    return pd.DataFrame([[*row, *[""] * (width - len(row))] for row in rows], lines, dtype=object)
+
+
+def _with_point(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _with_comma(cell: Any) -> float:
+    if isinstance(cell, str):
+        return np.nan if "." in cell else _with_point(cell.replace(",", "."))
+    return _with_point(cell)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +95,13 @@ class Sheet:
         if pd.api.types.is_numeric_dtype(cells):
             return np.array(cells.to_numpy(float, na_value=np.nan))
         raw = cells.to_numpy(object)
-        return np.fromiter(map(self._number, raw), float, len(raw))
-
-    def _number(self, cell: Any) -> float:
-        if not isinstance(cell, str):
-            return float(cell) if isinstance(cell, int | float | np.number) else np.nan
-        if self.decimal_mark == "." and "_" not in cell:
-            try:
-                return float(cell)
-            except ValueError:
-                pass
-        return parse_number(cell, self.decimal_mark)
+        values = np.fromiter(
+            map(_with_point if self.decimal_mark == "." else _with_comma, raw), float, len(raw)
+        )
+        rest = np.flatnonzero(np.isnan(values))
+        codes, texts = pd.factorize(raw[rest], use_na_sentinel=False)
+        values[rest] = np.array([parse_number(str(text), self.decimal_mark) for text in texts])[codes]
+        return values
 
     @cached_property
     def decimal_mark(self) -> str:

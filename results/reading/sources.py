@@ -89,5 +89,5 @@ def _read_path(path: Path, request: Request) -> Source:
 
 
 def _read_sheet(sheet: Sheet, request: Request) -> Source:
-    sheet = replace(sheet, decimal=request.decimal)
+    sheet = replace(sheet, decimal=request.decimal or sheet.decimal)
     return read_qpbenchmark(sheet, request) if is_qpbenchmark(sheet) else read_table(sheet, request)

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,11 +41,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tu
     except UnicodeError as error:
         if encoding:
             raise ResultsError(f"{name} is not valid {encoding} ({error}): save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         notes = (f"{name} is not UTF-8 and was read as Windows-1252; check names with accents.",)
     if "\0" in text:
         raise ResultsError(f"{name} is a binary file, not a table: save it as CSV or xlsx")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), notes
+    text = (
+        text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").lstrip("\ufeff").rstrip("\x1a")
+    )
+    if text[:100].lstrip().startswith("```"):
+        text = re.sub(r"(?m)^```.*", "", text)
+    return text, notes
 
 
 def _evident_encoding(data: bytes) -> str | None:
