@@ -1,6 +1,7 @@
 """HiGHS (Huangfu and Hall 2018): simplex, interior point, PDLP, and an active-set method for QPs."""
 
 import math
+import time
 from typing import Any
 
 import highspy
@@ -36,7 +37,7 @@ class Highs(Adapter):
 
     def __init__(self, model: Model, *, threads: int = 1, rays: bool = False, **options: Any) -> None:
         model = self._keep(model)
-        self._rays = rays
+        self._rays, self._is_pdlp = rays, options.get("solver") == "pdlp"
         self.highs = highspy.Highs()
         for name, value in (_DEFAULTS | {"threads": threads} | options).items():
             self.set_option(name, value)
@@ -78,8 +79,12 @@ class Highs(Adapter):
 
     def solve(self, time_limit: float = math.inf) -> Solution:
         highs = self.highs
+        time_limit = max(time_limit, 0.0)
+        if self._is_pdlp and math.isfinite(time_limit):
+            # PDLP counts ticks of the calendar's seconds, so it would stop up to a second early.
+            time_limit = math.ceil(time.time() % 1 + time_limit)
         # The clock of a Highs object runs on over all its solves.
-        self.set_option("time_limit", highs.getRunTime() + max(time_limit, 0.0))
+        self.set_option("time_limit", highs.getRunTime() + time_limit)
         if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus().name == "kNotset":
             # All objects share one pool of threads, and a run fails if it asks for another size.
             highspy.Highs.resetGlobalScheduler(True)

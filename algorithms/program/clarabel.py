@@ -6,7 +6,7 @@ from ...problems.program.problem import Program
 from ...problems.solution import Solution
 from ..outside.model import model_of
 from ..registry import algorithm
-from .margin import INTERIOR_MARGIN, own_tolerance
+from .margin import WIDE_MARGIN, own_tolerance
 
 
 @algorithm("clarabel", solves=Program, requires=("clarabel",))
@@ -14,7 +14,7 @@ def clarabel(
     program: Program,
     *,
     tolerance: float = 1e-6,
-    margin: float = INTERIOR_MARGIN,
+    margin: float = WIDE_MARGIN,
     time_limit: float = math.inf,
     threads: int = 1,
 ) -> Solution:

@@ -7,7 +7,7 @@ from ...problems.program.problem import Program
 from ...problems.solution import Solution
 from ..outside.model import model_of
 from ..registry import Unsupported, algorithm
-from .margin import MARGIN, own_tolerance
+from .margin import MARGIN, WIDE_MARGIN, own_tolerance
 
 _TOLERANCES = (
     "primal_feasibility_tolerance",
@@ -24,7 +24,7 @@ def _register(name: str, solver: str, description: str) -> None:
         *,
         presolve: bool = True,
         tolerance: float = 1e-6,
-        margin: float = MARGIN,
+        margin: float = WIDE_MARGIN if solver == "pdlp" else MARGIN,
         time_limit: float = math.inf,
         threads: int = 1,
     ) -> Solution:

@@ -5,8 +5,8 @@ from ...problems.errors import InputError
 #: Each solver measures its errors in its own scaled way, so one asked for just the check's tolerance often
 #: misses it. It is asked for the tolerance divided by a margin.
 MARGIN = 100.0
-#: An interior-point method ends inside every bound by about its tolerance, and more digits cost it little.
-INTERIOR_MARGIN = 1e4
+#: For the solvers that measure each error against the largest numbers of the whole problem.
+WIDE_MARGIN = 1e4
 
 
 def own_tolerance(tolerance: float, margin: float) -> float:

@@ -4,11 +4,11 @@ from ...problems.program.problem import Program
 from ...problems.solution import Solution
 from ..outside.model import model_of
 from ..registry import algorithm
-from .margin import INTERIOR_MARGIN, own_tolerance
+from .margin import WIDE_MARGIN, own_tolerance
 
 
 @algorithm("piqp", solves=Program, requires=("piqp",))
-def piqp(program: Program, *, tolerance: float = 1e-6, margin: float = INTERIOR_MARGIN / 10) -> Solution:
+def piqp(program: Program, *, tolerance: float = 1e-6, margin: float = WIDE_MARGIN / 10) -> Solution:
     """PIQP's proximal interior-point method.
 
     Its relative tolerances are a tenth of its absolute ones, so a tenth of the usual margin does.

@@ -11,8 +11,8 @@ from ..suite import Instance, suite
 from .problem import Program
 from .reading import SUFFIXES, read_program
 
-_QUICK_LPS = ("adlittle", "afiro", "blend", "sc50a", "sc50b")
-_QUICK_QPS = ("hs118", "hs21", "hs35", "qafiro", "qptest", "zecevic2")
+_QUICK_LPS = ("afiro", "recipe", "sc50a", "sc50b")
+_QUICK_QPS = ("hs118", "hs21", "hs35", "hs52", "lotschd", "zecevic2")
 #: The standard scale of `qp` has the problems with at most this many rows and columns together.
 _STANDARD_QP_SIZE = 5000
 

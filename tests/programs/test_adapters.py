@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -108,6 +109,13 @@ def test_highs_gets_a_fresh_time_limit_for_each_solve():
     solver.solve(5.0)
     assert spent > 0
     assert solver.highs.getOptionValue("time_limit")[1] == pytest.approx(spent + 5.0, abs=1e-9)
+
+
+def test_pdlp_does_not_stop_at_the_next_tick_of_the_second(monkeypatch):
+    monkeypatch.setattr(time, "time", lambda: 1000.9)
+    solver = Highs(random_lp(20), solver="pdlp")
+    solver.solve(1.0)
+    assert solver.highs.getOptionValue("time_limit")[1] == pytest.approx(2.0, abs=0.01)
 
 
 def test_highs_return_codes_are_raised():
