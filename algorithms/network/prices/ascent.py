@@ -12,10 +12,11 @@ from .state import TIED, Scratch, State, largest_size, recount_excess, step, tak
 from .ties import release_ties, settle_ties
 
 #: A node is in balance if its excess is at most this share of Σ|x|.
-FLOW_ROUNDING = 1e-15
+_FLOW_ROUNDING = 1e-15
 #: Tensions may drift from marginal costs by this share of the largest price before the method starts afresh.
 _DRIFT = 1e-11
 _MOST_RESTARTS = 3
+#: The excess is counted afresh once its churn is this multiple of Σ|x|.
 _MOST_CHURN = 32.0
 
 
@@ -55,15 +56,20 @@ def ascend(
 
 
 @step
+def flow_rounding(graph: Graph, state: State) -> float:
+    return _FLOW_ROUNDING * (total_size(state.x) + graph.flow_unit)
+
+
+@step
 def _settle(graph: Graph, state: State, scratch: Scratch) -> float:
     """Bring the tied flows and the excess up to date. Return the excess that is mere rounding."""
     state.churn[0] += total_size(state.x)
     while True:
         settle_ties(graph, state, scratch)
         state.excess[-1] = 0.0
-        size = total_size(state.x) + graph.flow_unit
-        if not state.churn[0] > _MOST_CHURN * size:
-            return float(FLOW_ROUNDING * size)
+        tolerance = flow_rounding(graph, state)
+        if not _FLOW_ROUNDING * state.churn[0] > _MOST_CHURN * tolerance:
+            return tolerance
         recount_excess(graph, state)
 
 

@@ -1,4 +1,4 @@
-"""Solve many outages in one compiled call, each from the optimum of the outage that lacks its last arc."""
+"""Solve many outages in one compiled call, each from the optimum of a parent: the outage less its last arc."""
 
 from typing import NamedTuple
 
@@ -8,45 +8,58 @@ from ....problems.arrays import Floats
 from ....problems.network.answer import INFEASIBLE, OPTIMAL, UNBOUNDED, UNFINISHED, Arcs, Codes, Optima
 from ....problems.network.problem import NetworkQP
 from ...compiled import kernel
-from .ascent import FLOW_ROUNDING, ascend
+from .ascent import ascend, flow_rounding
 from .graph import Graph, Integers, Pattern, build_graph, build_pattern
-from .state import Scratch, State, allocate, copy, recount_excess, rest, step, total_size, within_bounds
+from .state import Scratch, State, aligned_zeros, allocate, copy, recount_excess, rest, step, within_bounds
 
-#: States kept for the prefixes of an outage. The arcs past that many fail together.
-_MOST_LEVELS = 8
+#: Parents have fewer arcs than this. Any further arcs of an outage fail together.
+_LEVELS = 8
+#: The states of all single outages are kept if they fit in this many bytes.
+_SINGLES_BUDGET = 64 * 2**20
+_EMPTY = -1
 
 
-class _Path(NamedTuple):
-    """Level k holds the final state with `arcs[1:k + 1]` failed. The first `levels[0]` levels are up to date."""
+class _Parents(NamedTuple):
+    """Final states: the latest for each number of failed arcs and, after those, one for each single arc."""
 
     memory: Floats
-    #: Whether the level's prices can start a solve.
-    warm: Integers
+    outcome: Integers
     arcs: Integers
-    levels: Integers
-    #: The network's own b, lower and upper.
-    intact: Floats
 
 
 class BatchSolver:
+    """Each call solves the rows of an array of outages. It is quickest if they are in lexicographic order."""
+
     def __init__(self, network: NetworkQP, most_steps: int, patience: int = 50) -> None:
         self._network, self._limits = network, (most_steps, patience)
-        graph = build_graph(network.A, network.h, network.b, network.lower, network.upper)
+        graph = build_graph(network)
         pattern = build_pattern(graph)
         state, scratch = allocate(graph, pattern)
-        path = _Path(
-            np.empty((_MOST_LEVELS, state.memory.size)),
-            np.zeros(_MOST_LEVELS, np.int64),
-            np.zeros(_MOST_LEVELS, np.int64),
-            np.zeros(1, np.int64),
-            np.array([network.b, network.lower, network.upper]),
-        )
-        self._parts = graph, pattern, state, scratch, path
+        self._keeps_singles = network.arcs * state.memory.nbytes <= _SINGLES_BUDGET
+        self._effort: Integers | None = None
+        slots = _LEVELS + (network.arcs if self._keeps_singles else 1)
+        memory = aligned_zeros(slots * state.memory.size).reshape(slots, -1)
+        parents = _Parents(memory, np.full(slots, _EMPTY), np.zeros((slots, _LEVELS), np.int64))
+        intact = np.array([network.b, network.lower, network.upper])
+        self._parts = graph, pattern, state, scratch, parents, intact
 
     def __call__(self, outages: Arcs) -> Optima:
-        optima = Optima.empty(len(outages), self._network)
-        arrays = np.array(outages, np.int32, order="C"), optima.x, optima.prices, optima.status
-        return Optima(*arrays[1:], _solve_rows(*self._parts, *arrays, *self._limits))
+        outages, extra_steps = np.array(outages, np.int32, order="C"), 0
+        if outages.shape[1] == 2 and len(outages) > 1 and self._keeps_singles:
+            # Either arc of a pair can be the parent. The one that took more steps alone leaves less to do.
+            if self._effort is None:
+                singles = np.arange(self._network.arcs, dtype=np.int32).reshape(-1, 1)
+                self._effort = self._solve(singles)[1]
+                extra_steps = int(self._effort.sum())
+            turned = self._effort[outages[:, 1]] > self._effort[outages[:, 0]]
+            outages[turned] = outages[turned, ::-1]
+        optima, steps = self._solve(outages)
+        return Optima(optima.x, optima.prices, optima.status, int(steps.sum()) + extra_steps)
+
+    def _solve(self, outages: Arcs) -> tuple[Optima, Integers]:
+        optima, steps = Optima.empty(len(outages), self._network), np.zeros(len(outages), np.int64)
+        _solve_rows(*self._parts, outages, optima.x, optima.prices, optima.status, steps, *self._limits)
+        return optima, steps
 
 
 @kernel(_nrt=False)
@@ -55,58 +68,80 @@ def _solve_rows(
     pattern: Pattern,
     state: State,
     scratch: Scratch,
-    path: _Path,
+    parents: _Parents,
+    intact: Floats,
     outages: Arcs,
     x: Floats,
     prices: Floats,
     status: Codes,
+    steps: Integers,
     most_steps: int,
     patience: int,
-) -> int:
+) -> None:
     rows, size = outages.shape
-    last = min(size, _MOST_LEVELS)
-    total = 0
+    last = min(size, _LEVELS)
     for row in range(rows):
-        known = min(path.levels[0], last)
-        first = min(1, known)
-        while first < known and path.arcs[first] == outages[row, first - 1]:
-            first += 1
-        if first:
-            copy(path.memory[first - 1], state.memory)
-        warm = first > 0 and path.warm[first - 1] != 0
-        outcome = UNFINISHED
-        for level in range(first, last + 1):
+        outage = outages[row]
+        known, outcome = _restore_nearest(state, parents, outage, last - 1)
+        for level in range(known + 1, last + 1):
             for place in range(size if level == last else level):
-                arc = np.int64(outages[row, place])
-                graph.lower[arc] = graph.upper[arc] = 0.0
-                rest(graph, state, arc, 0.0)
-            outcome, steps = ascend(graph, pattern, state, scratch, warm, most_steps, patience)
-            total += steps
+                graph.lower[outage[place]] = graph.upper[outage[place]] = 0.0
+                rest(graph, state, outage[place], 0.0)
+            # The prices of an infeasible parent are as good a start as those of an optimal one.
             warm = outcome in (OPTIMAL, INFEASIBLE)
+            outcome, taken = ascend(graph, pattern, state, scratch, warm, most_steps, patience)
+            steps[row] += taken
             if level < max(last, 1):
                 recount_excess(graph, state)
-                copy(state.memory, path.memory[level])
-                path.warm[level], path.levels[0] = warm, level + 1
-                path.arcs[level] = outages[row, level - 1] if level else -1
+                _keep(state, parents, outage, level, outcome)
         if outcome == UNBOUNDED:
             # A cycle earns without limit only if some flow is feasible, which b = 0 decides.
             for arc in range(graph.b.size):
                 graph.b[arc] = 0.0
-            outcome, steps = ascend(graph, pattern, state, scratch, warm, most_steps, patience)
-            total += steps
+            outcome, taken = ascend(graph, pattern, state, scratch, outcome == OPTIMAL, most_steps, patience)
+            steps[row] += taken
             outcome = UNBOUNDED if outcome == OPTIMAL else outcome
-            copy(path.intact[0], graph.b)
+            copy(intact[0], graph.b)
         status[row] = outcome
         _write(graph, state, scratch.direction if outcome == INFEASIBLE else state.price, x[row], prices[row])
-        for arc in outages[row]:
-            graph.lower[arc], graph.upper[arc] = path.intact[1, arc], path.intact[2, arc]
-    return total
+        for arc in outage:
+            graph.lower[arc], graph.upper[arc] = intact[1, arc], intact[2, arc]
+
+
+@step
+def _slot(parents: _Parents, outage: Arcs, level: int) -> int:
+    return int(_LEVELS + outage[0] % (parents.outcome.size - _LEVELS)) if level == 1 else level
+
+
+@step
+def _restore_nearest(state: State, parents: _Parents, outage: Arcs, most: int) -> tuple[int, int]:
+    """Load the state of the longest known prefix of at most `most` arcs. Return its length and outcome."""
+    for level in range(most, -1, -1):
+        slot = _slot(parents, outage, level)
+        matches = parents.outcome[slot] != _EMPTY
+        for place in range(level):
+            matches &= parents.arcs[slot, place] == outage[place]
+        if matches:
+            copy(parents.memory[slot], state.memory)
+            return level, parents.outcome[slot]
+    for node in range(state.price.size):
+        state.price[node] = 0.0
+    return -1, UNFINISHED
+
+
+@step
+def _keep(state: State, parents: _Parents, outage: Arcs, level: int, outcome: int) -> None:
+    slot = _slot(parents, outage, level)
+    copy(state.memory, parents.memory[slot])
+    parents.outcome[slot] = outcome
+    for place in range(level):
+        parents.arcs[slot, place] = outage[place]
 
 
 @step
 def _write(graph: Graph, state: State, proof: Floats, x: Floats, prices: Floats) -> None:
     """Flows that are zero but for rounding become exactly zero, so that the tree strategy can reuse them."""
-    rounding = FLOW_ROUNDING * (total_size(state.x) + graph.flow_unit)
+    rounding = flow_rounding(graph, state)
     for arc in range(x.size):
         x[arc] = within_bounds(graph, arc, state.x[arc] if abs(state.x[arc]) > rounding else 0.0)
     for row in range(prices.size):

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ....problems.arrays import Floats
+from ....problems.network.problem import NetworkQP
 from ...compiled import kernel
 from ...registry import Unsupported
 
@@ -57,7 +58,7 @@ class Pattern(NamedTuple):
     arcs: Indices
 
 
-def arc_ends(A: sparse.sparray) -> tuple[Integers, Integers]:
+def _arc_ends(A: sparse.sparray) -> tuple[Integers, Integers]:
     """The rows of each column's +1 and −1, or the number of rows where it has none."""
     matrix = A.tocoo()
     nodes, arcs = matrix.shape
@@ -77,9 +78,9 @@ def arc_ends(A: sparse.sparray) -> tuple[Integers, Integers]:
     return ends[0], ends[1]
 
 
-def build_graph(A: sparse.sparray, h: Floats, b: Floats, lower: Floats, upper: Floats) -> Graph:
-    head, tail = arc_ends(A)
-    nodes = A.shape[0]
+def build_graph(network: NetworkQP) -> Graph:
+    head, tail = _arc_ends(network.A)
+    nodes, h, b, lower, upper = network.nodes, network.h, network.b, network.lower, network.upper
     node_of_row = np.append(_minimum_degree(head, tail, nodes), nodes).astype(np.uint32)
     costs = np.abs(b[b != 0])
     price_unit = float(np.median(costs)) if costs.size else 0.0
@@ -92,7 +93,10 @@ def build_graph(A: sparse.sparray, h: Floats, b: Floats, lower: Floats, upper: F
     return Graph(
         node_of_row[head],
         node_of_row[tail],
-        *(np.array(values) for values in (h, b, lower, upper)),
+        h.copy(),
+        b.copy(),
+        lower.copy(),
+        upper.copy(),
         conductance,
         np.flatnonzero(conductance).astype(np.uint32),
         node_of_row[:-1],

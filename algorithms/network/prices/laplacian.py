@@ -33,7 +33,7 @@ def refactor(graph: Graph, pattern: Pattern, state: State, scratch: Scratch) -> 
                     # The two products are equal unless the eliminated node has merged with a neighbour.
                     gathered[to[link]] += max(own_weight * share[link], own_share * weight[link])
 
-        total, merge = 0.0, -1
+        total, merge = 0.0, np.int64(-1)
         for link in range(start[node], start[node + 1]):
             weight[link] = gathered[to[link]]
             gathered[to[link]] = 0.0

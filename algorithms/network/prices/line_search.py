@@ -6,7 +6,6 @@ would drop below zero, the search ends there and the arc is tied. One search can
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .graph import PRICE_ROUNDING, Graph
 from .state import (
@@ -107,18 +106,20 @@ def _list_events(graph: Graph, state: State, scratch: Scratch, limit: float, isl
         position, speed = _motion(state, scratch, arc)
         reach, margin = position + limit * speed, 0.0 if state.weight[arc] else rounding
         scratch.crosses[arc] = (reach > state.high[arc] + margin) | (reach < state.low[arc] - margin)
-    events = 0
+    crossing = events = 0
     for group, flags in enumerate(scratch.crosses.view(np.uint64)):
-        while flags:
-            arc = 8 * group + np.int64(trailing_zeros(flags)) // 8
-            flags &= flags - np.uint64(1)
-            position, speed = _motion(state, scratch, arc)
-            room = state.high[arc] - position if speed > 0 else position - state.low[arc]
-            if speed and room < limit * abs(speed):
-                at_once = room <= (0.0 if state.weight[arc] else blur)
-                scratch.event_step[events] = 0.0 if at_once else room / abs(speed)
-                scratch.event_arc[events] = arc
-                events += 1
+        if flags:
+            for arc in range(8 * group, 8 * group + 8):
+                scratch.event_arc[crossing] = arc
+                crossing += scratch.crosses[arc]
+    for place in range(crossing):
+        arc = scratch.event_arc[place]
+        position, speed = _motion(state, scratch, arc)
+        room = state.high[arc] - position if speed > 0 else position - state.low[arc]
+        if speed and room < limit * abs(speed):
+            at_once = room <= (0.0 if state.weight[arc] else blur)
+            scratch.event_step[events], scratch.event_arc[events] = 0.0 if at_once else room / abs(speed), arc
+            events += 1
     return events
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .graph import PRICE_ROUNDING, Graph
-from .state import Scratch, State, copy, free, largest_size, rest, step, take_differences, within_bounds
+from .graph import PRICE_ROUNDING, Graph, Integers
+from .state import Scratch, State, copy, free, largest_size, rest, step, take_differences, tie, within_bounds
 
 
 @step
@@ -36,7 +36,33 @@ def start(graph: Graph, state: State, scratch: Scratch) -> bool:
             free(graph, state, arc, flow)
         else:
             rest(graph, state, arc, flow)
+    _tie_level_arcs(graph, state, scratch)
     return True
+
+
+@step
+def _tie_level_arcs(graph: Graph, state: State, scratch: Scratch) -> None:
+    """Tie a forest of the linear arcs that rest between their bounds. Each would else take a step to find."""
+    leader = scratch.tie_sum
+    for node in range(leader.size):
+        leader[node] = node
+    for arc in range(graph.b.size):
+        if not graph.conductance[arc] and graph.lower[arc] < state.x[arc] < graph.upper[arc]:
+            head, tail = _root(leader, graph.head[arc]), _root(leader, graph.tail[arc])
+            if head != tail:
+                leader[head] = tail
+                tie(graph, state, arc)
+    for node in range(leader.size):
+        leader[node] = 0
+
+
+@step
+def _root(leader: Integers, node: int) -> int:
+    root = leader[node]
+    while leader[root] != root:
+        leader[root] = leader[leader[root]]
+        root = leader[root]
+    return int(root)
 
 
 @step

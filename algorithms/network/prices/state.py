@@ -5,7 +5,9 @@ is linear: its tension is b and its flow is whatever balances its ends. Tied arc
 *rests*, at a bound or (if linear, with tension b) at zero.
 """
 
-from typing import NamedTuple
+import math
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,8 +45,11 @@ class State(NamedTuple):
     resistance: Floats
     link_weight: Floats
     link_share: Floats
+    #: The tied arcs. When in order, each leads from a leaf of the forest that the later ones form with it.
     ties: Integers
+    tie_leaves: Integers
     tie_count: Integers
+    ties_in_order: NDArray[np.bool_]
     #: Nodes whose part of the factors is out of date.
     stale: NDArray[np.bool_]
 
@@ -67,22 +72,52 @@ class Scratch(NamedTuple):
 
 def allocate(graph: Graph, pattern: Pattern) -> tuple[State, Scratch]:
     arcs, nodes, links = graph.b.size, graph.node_of_row.size + 1, pattern.link_to.size
-    sizes = [arcs] * 5 + [nodes, nodes, 1, nodes, links, links, nodes, 1, nodes // 8 + 1]
-    memory = np.zeros(sum(sizes))
-    *floats, ties, tie_count, stale = np.split(memory, np.cumsum(sizes)[:-1])
-    views = [*floats, ties.view(np.int64), tie_count.view(np.int64), stale.view(np.bool_)]
-    return State(memory, *views), Scratch(
-        np.zeros(nodes),
-        np.zeros(arcs),
-        np.zeros(arcs // 8 + 1, np.int64).view(np.bool_),
-        np.zeros(nodes),
-        np.zeros(nodes, np.int64),
-        np.zeros(nodes, np.int64),
-        np.zeros(arcs),
-        np.zeros(arcs, np.int64),
-        np.zeros(2 * arcs),
-        np.zeros(2 * arcs, np.int64),
+    state = _carve(
+        x=(float, arcs),
+        tension=(float, arcs),
+        weight=(float, arcs),
+        low=(float, arcs),
+        high=(float, arcs),
+        price=(float, nodes),
+        excess=(float, nodes),
+        churn=(float, 1),
+        resistance=(float, nodes),
+        link_weight=(float, links),
+        link_share=(float, links),
+        ties=(int, nodes),
+        tie_leaves=(int, nodes),
+        tie_count=(int, 1),
+        ties_in_order=(bool, 1),
+        stale=(bool, nodes),
     )
+    scratch = _carve(
+        direction=(float, nodes),
+        rate=(float, arcs),
+        crosses=(bool, arcs // 8 * 8 + 8),
+        gathered=(float, nodes),
+        tie_degree=(int, nodes),
+        tie_sum=(int, nodes),
+        event_step=(float, arcs),
+        event_arc=(int, arcs + 1),
+        passed_step=(float, 2 * arcs),
+        passed_arc=(int, 2 * arcs),
+    )
+    del scratch["memory"]
+    return State(**state), Scratch(**scratch)
+
+
+def _carve(**shapes: tuple[type, int]) -> dict[str, Any]:
+    """Arrays of the given types and sizes, each starting a cache line of one `memory`."""
+    lengths = [math.ceil(size * np.dtype(kind).itemsize / 64) * 8 for kind, size in shapes.values()]
+    arrays = {"memory": aligned_zeros(sum(lengths))}
+    for (name, (kind, size)), first in zip(shapes.items(), accumulate(lengths, initial=0), strict=False):
+        arrays[name] = arrays["memory"][first:].view(kind)[:size]
+    return arrays
+
+
+def aligned_zeros(size: int) -> Floats:
+    zeros = np.zeros(size + 8)
+    return zeros[-zeros.ctypes.data % 64 // 8 :][:size]
 
 
 @step
@@ -127,10 +162,11 @@ def _set_condition(
 @step
 def rest(graph: Graph, state: State, arc: int, flow: float) -> None:
     if state.weight[arc] == TIED:
-        state.tie_count[0] -= 1
+        kept = 0
         for place in range(state.tie_count[0]):
-            if state.ties[place] == arc:
-                state.ties[place] = state.ties[state.tie_count[0]]
+            state.ties[kept], state.tie_leaves[kept] = state.ties[place], state.tie_leaves[place]
+            kept += state.ties[kept] != arc
+        state.tie_count[0] = kept
     marginal = graph.b[arc] + (2 * graph.h[arc] * flow if graph.conductance[arc] else 0.0)
     low = marginal if flow > graph.lower[arc] else -np.inf
     high = marginal if flow < graph.upper[arc] else np.inf
@@ -146,6 +182,7 @@ def free(graph: Graph, state: State, arc: int, flow: float) -> None:
 def tie(graph: Graph, state: State, arc: int) -> None:
     state.ties[state.tie_count[0]] = arc
     state.tie_count[0] += 1
+    state.ties_in_order[0] = False
     _set_condition(graph, state, arc, state.x[arc], TIED, -np.inf, np.inf)
 
 
@@ -160,7 +197,7 @@ def total_size(values: Floats) -> float:
 @step
 def largest_size(values: Floats) -> float:
     # The bits of floats of one sign are ordered as integers are, and only integer maxima vectorize.
-    bits = 0
+    bits: Any = 0
     for index in range(values.size):
         bits = max(bits, np.float64(abs(values[index])).view(np.int64))
     return float(np.int64(bits).view(np.float64))

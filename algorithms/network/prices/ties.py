@@ -7,24 +7,35 @@ from .state import Scratch, State, rest, set_flow, step, within_bounds
 @step
 def settle_ties(graph: Graph, state: State, scratch: Scratch) -> None:
     """Pass each node's excess along the forest, from the leaves to one node of each tree or to the outside."""
+    if not state.ties_in_order[0]:
+        _order_ties(graph, state, scratch)
+    for place in range(state.tie_count[0]):
+        arc, leaf = state.ties[place], state.tie_leaves[place]
+        change = -state.excess[leaf] if leaf == graph.head[arc] else state.excess[leaf]
+        set_flow(graph, state, arc, state.x[arc] + change)
+
+
+@step
+def _order_ties(graph: Graph, state: State, scratch: Scratch) -> None:
+    """Strip the forest leaf by leaf. The sum of a leaf's arcs is its only arc, so no lists are needed."""
     degree, arc_sum, outside = scratch.tie_degree, scratch.tie_sum, graph.node_of_row.size
     for place in range(state.tie_count[0]):
         arc = state.ties[place]
-        for node in (graph.head[arc], graph.tail[arc]):
-            degree[node] += 1
-            arc_sum[node] += arc
-    for place in range(state.tie_count[0]):
-        for leaf in (graph.head[state.ties[place]], graph.tail[state.ties[place]]):
-            node = leaf
-            while node != outside and degree[node] == 1:
-                arc = arc_sum[node]
-                head, tail = graph.head[arc], graph.tail[arc]
-                excess = state.excess[node]
-                set_flow(graph, state, arc, state.x[arc] + (-excess if node == head else excess))
-                for end in (head, tail):
-                    degree[end] -= 1
-                    arc_sum[end] -= arc
-                node = tail if node == head else head
+        for end in (graph.head[arc], graph.tail[arc]):
+            degree[end] += 1
+            arc_sum[end] += arc
+    place = 0
+    for node in range(outside):
+        leaf = node
+        while leaf != outside and degree[leaf] == 1:
+            arc = arc_sum[leaf]
+            state.ties[place], state.tie_leaves[place] = arc, leaf
+            place += 1
+            for end in (graph.head[arc], graph.tail[arc]):
+                degree[end] -= 1
+                arc_sum[end] -= arc
+            leaf = graph.head[arc] - leaf + graph.tail[arc]
+    state.ties_in_order[0] = True
 
 
 @step
