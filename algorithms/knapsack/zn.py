@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,10 +56,15 @@ def zn(
         if not math.isnan(level):
             break
     fill_history(history, sub, problem)
+    failure = Solution(None, Status.ITERATION_LIMIT, len(sub.iterates), counts=dict(sub.counts))
     if math.isnan(level):
-        message = "no convergence from any of the three starting points"
-        return Solution(None, Status.ITERATION_LIMIT, len(sub.iterates), counts=sub.counts, message=message)
-    return Solution(sub.point(level), Status.SOLVED, len(sub.iterates), sub.price(level), sub.counts)
+        return replace(failure, message="no convergence from any of the three starting points")
+    x, used, size = sub.point(level)
+    if not size < math.inf:
+        return solve_general(problem)  # An item that uses no resource has no minimum.
+    if abs(used - problem.b) > 2 * accuracy * max(size, abs(problem.b)):
+        return replace(failure, x=x, message="μ has converged, but x(μ) misses the budget by rounding")
+    return replace(failure, x=x, status=Status.SOLVED, dual=float(sub.price(level)))
 
 
 def _starts(sub: Subproblem) -> Iterator[float]:
@@ -78,14 +84,17 @@ def _iterate(sub: Subproblem, mu: float, accuracy: float, max_iterations: int) -
     size = abs(problem.b)
     for step in range(1, max_iterations + 1):
         level, level_by_price = sub.level(mu)
-        if not (math.isfinite(level) and sub.floor <= level <= sub.ceiling):
+        if level < sub.floor or level > sub.ceiling:  # Step 0 has found the sign of μ*.
+            level = min(max(level, sub.floor), sub.ceiling)
+            mu = sub.price(level)
+        if not math.isfinite(level):
             break
         used, can_rise, can_fall = sub.use_and_slopes(level)
         psi = sub.budget - used
         sub.counts["comparisons"] += 2 * sub.size
         sub.iterates.append(Iterate(level, -psi, sub.counts.total()))
         if step % _RESCALE_EVERY == 0:
-            size = max(abs(problem.b), float(np.abs(problem.use(sub.point(level))).sum()))
+            size = max(abs(problem.b), sub.point(level)[2])
         if abs(psi) <= accuracy * size:
             return level
         slope = -(can_rise if psi > 0 else can_fall) * level_by_price

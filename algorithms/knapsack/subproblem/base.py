@@ -87,8 +87,8 @@ class Subproblem(ABC):
         """δ(t), and its derivatives by t without the lower bounds and without the upper bounds."""
 
     @abstractmethod
-    def point(self, level: float) -> Floats:
-        """x(t) for the whole problem."""
+    def point(self, level: float) -> tuple[Floats, float, float]:
+        """x(t) for the whole problem, Σ rⱼ, and Σ |rⱼ|, which is not finite if x is not."""
 
     @abstractmethod
     def solution(self, level: float) -> Solution:

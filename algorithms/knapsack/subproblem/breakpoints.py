@@ -5,11 +5,12 @@ import math
 from ....problems.arrays import Floats
 from . import sets
 from .base import Subproblem
+from .ordering import quicksort, select
 
 
 def bisect_sorted(sub: Subproblem, points: Floats, *, upper_bounds: bool = True) -> float:
     """Sort the points once, and halve the stretch of them that the bracket holds."""
-    points.sort()
+    quicksort(points)
     sub.counts["sorted"] += points.size
     while points.size:  # Step 1
         level = float(points[points.size // 2])
@@ -30,7 +31,7 @@ def bisect_by_medians(sub: Subproblem, *, set_aside: bool) -> float:
     points = sub.breakpoints(sub.low, sub.high)
     while points.size:  # Step 1
         middle = points.size // 2
-        points.partition(middle)
+        select(points, middle)
         sub.counts["selected"] += points.size
         level = float(points[middle])
         surplus = _evaluate(sub, level)  # Steps 2 and 3

@@ -8,7 +8,7 @@ solution.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ from .sets import Places
 
 Indices = NDArray[np.intp]
 _DIFFERENCE_STEP = 1e-6
+_SAMPLE = 50
+_PROBES = 4
 
 
 class Curved(Subproblem):
@@ -117,17 +119,21 @@ class Curved(Subproblem):
         if not items.size:
             return self._within_bracket(math.nan)
 
-        def surplus(levels: Floats, _: Indices) -> Floats:
-            uses = self._relaxed(items, float(levels[0]))
-            gap = uses.sum() - self.budget
-            return np.array([0.0 if abs(gap) <= EXACT * np.abs(uses).sum() < math.inf else gap])
+        def surplus(level: float) -> float:
+            uses = self._relaxed(items, level)
+            gap = float(uses.sum()) - self.budget
+            return 0.0 if abs(gap) <= EXACT * np.abs(uses).sum() < math.inf else gap
 
         self.counts["root_searches"] += 1
-        floor = max(self.floor, self._low[items].min())
-        ceiling = min(self.ceiling, self._high[items].max())
-        if floor < ceiling:
-            floor = close_in(surplus, *np.array([[floor], [ceiling], [-np.inf], [np.inf]]))[0]
-        return self._within_bracket(float(floor))
+        low, high = self._low[items], self._high[items]
+        floor, ceiling = max(self.floor, low.min()), min(self.ceiling, high.max())
+        # The last two iterates say where to start and how far to look; before those, a few breakpoints do.
+        known = [step.level for step in self.iterates[1:][-2:]]
+        points = np.concatenate([low[:_SAMPLE], high[:_SAMPLE]])
+        points = points[(floor < points) & (points < ceiling)]
+        guess = known[-1] if known else float(np.median(points)) if points.size else math.nan
+        reach = abs(known[1] - known[0]) if len(known) == 2 else abs(guess) / 2
+        return self._within_bracket(_root(surplus, floor, ceiling, guess, reach))
 
     def relaxed_uses(self, level: float) -> Floats:
         return self._relaxed(self._items, level)
@@ -153,11 +159,12 @@ class Curved(Subproblem):
         rising, falling = slopes.compress(level < self.high), slopes.compress(level > self.low)
         return float(used), float(rising.sum()), float(falling.sum())
 
-    def point(self, level: float) -> Floats:
+    def point(self, level: float) -> tuple[Floats, float, float]:
         x = np.empty(self.problem.n)
         for at in self.problem.chunks():
             x[at] = respond(self.problem, -level, at, self.problem.lower[at], self.problem.upper[at])
-        return x
+        uses = self.problem.use(x)
+        return x, float(uses.sum()), float(np.abs(uses).sum()) if np.isfinite(x).all() else math.inf
 
     def _release(self, side: Side, places: Places) -> float:
         bound = self._least if side == "lower" else self._most
@@ -172,10 +179,28 @@ class Curved(Subproblem):
         return float(self._least[items.compress(under)].sum() + self._most[items.compress(over)].sum())
 
     def solution(self, level: float) -> Solution:
-        x = self.point(level)
-        uses = self.problem.use(x)
+        x, used, size = self.point(level)
         slack = self.problem.sense == "<=" and level == 0
-        gap, size = self.problem.b - float(uses.sum()), float(np.abs(uses).sum())
-        if is_met(gap, size, slack) and np.isfinite(x).all():
+        if is_met(self.problem.b - used, size, slack):
             return Solution(x, iterations=1, dual=self.price(level))
         return solve_general(self.problem, self.price(level))
+
+
+def _root(rising: Callable[[float], float], low: float, high: float, guess: float, reach: float) -> float:
+    """Step out from `guess` until the root is enclosed, so that a good guess saves evaluations; then close in."""
+    if low >= high:
+        return low
+    at_low, at_high = -math.inf, math.inf
+    for _ in range(_PROBES):
+        if not low <= guess <= high or math.isfinite(at_high - at_low):
+            break
+        value = rising(guess)
+        if value > 0:
+            high, at_high = guess, value
+        elif value < 0:
+            low, at_low = guess, value
+        else:
+            return guess
+        guess, reach = guess - math.copysign(reach, value), 4 * reach
+    ends = np.array([[low], [high], [at_low], [at_high]])
+    return float(close_in(lambda levels, _: np.array([rising(float(levels[0]))]), *ends)[0])

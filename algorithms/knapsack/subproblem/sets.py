@@ -5,34 +5,53 @@ advances only if the item belongs there.
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ....problems.arrays import Floats
-from ..lines import streaming
+from ...compiled import kernel
+from ..lines import inlined, streaming
 
 Places = NDArray[np.uint32]
+#: For sums over listed places. They are kept from vectorizing, as gather instructions are slower than plain loads.
+scalar = kernel(_nrt=False, no_cfunc_wrapper=True)
 
 
 @streaming
 def split(low: Floats, high: Floats, level: float, under: Places, over: Places) -> tuple[int, int]:
     """List the places with level < low in `under` and those with level > high in `over`; return their counts."""
-    unders = overs = np.uint64(0)
-    for j in range(np.uint64(low.size)):
-        under[unders] = over[overs] = j
-        unders += np.uint64(level < low[j])
-        overs += np.uint64(level > high[j])
-    return int(unders), int(overs)
+    unders = overs = 0
+    for first in range(0, low.size, 64):
+        below = above = np.uint64(0)
+        for bit in range(np.uint64(min(64, low.size - first))):
+            j = np.uint64(first) + bit
+            below |= np.uint64(level < low[j]) << bit
+            above |= np.uint64(level > high[j]) << bit
+        unders, overs = _append(below, first, under, unders), _append(above, first, over, overs)
+    return unders, overs
 
 
 @streaming
 def split_each(low: Floats, high: Floats, values: Floats, under: Places, over: Places) -> tuple[int, int]:
     """`split`, with a value for each item."""
-    unders = overs = np.uint64(0)
-    for j in range(np.uint64(low.size)):
-        under[unders] = over[overs] = j
-        unders += np.uint64(values[j] < low[j])
-        overs += np.uint64(values[j] > high[j])
-    return int(unders), int(overs)
+    unders = overs = 0
+    for first in range(0, low.size, 64):
+        below = above = np.uint64(0)
+        for bit in range(np.uint64(min(64, low.size - first))):
+            j = np.uint64(first) + bit
+            below |= np.uint64(values[j] < low[j]) << bit
+            above |= np.uint64(values[j] > high[j]) << bit
+        unders, overs = _append(below, first, under, unders), _append(above, first, over, overs)
+    return unders, overs
+
+
+@inlined
+def _append(bits: np.uint64, first: int, places: Places, size: int) -> int:
+    while bits:
+        places[np.uint64(size)] = first + np.int64(trailing_zeros(bits))
+        bits &= bits - np.uint64(1)
+        size += 1
+    return size
 
 
 @streaming
@@ -73,7 +92,7 @@ def copy_between(points: Floats, floor: float, ceiling: float, out: Floats) -> i
     return int(size)
 
 
-@streaming
+@scalar
 def difference(first: Floats, second: Floats, places: Places) -> float:
     """Σ first − second over `places`."""
     total = 0.0

@@ -19,7 +19,7 @@ from ..levels import BLOCK, write
 from ..lines import FAR, SCALES, Terms, clip, line, streaming, terms_of
 from ..settling import settle
 from .base import Degenerate, Side, Subproblem
-from .sets import Places
+from .sets import Places, scalar
 
 #: The sum of the slopes is kept by subtraction, and added up anew once it has lost this much of its size.
 _CANCELLED = 1 / 16
@@ -51,7 +51,7 @@ class Straight(Subproblem):
         self._slope_aside = 0.0
         if problem.sense == "<=":  # Step 0
             free = self.scale.level(0.0)
-            if write(terms_of(problem), free, 0.0, self._x, 0, problem.n)[0] <= problem.b:
+            if self.point(free)[1] <= problem.b:
                 self.record(free, 0.0)
 
     def price(self, level: Any) -> Any:
@@ -83,21 +83,18 @@ class Straight(Subproblem):
 
     def violation(self, side: Side, places: Places, level: float) -> float:
         self.counts["evaluations"] += places.size
-        return abs(_gather(self.low if side == "lower" else self.high, self.tag, places, level)[0])
+        return abs(_gather(self.low if side == "lower" else self.high, self.tag, places, level, False)[0])
 
-    def point(self, level: float) -> Floats:
-        write(terms_of(self.problem), level, 0.0, self._x, 0, self.problem.n)
-        return self._x
+    def point(self, level: float) -> tuple[Floats, float, float]:
+        used, _, size = write(terms_of(self.problem), level, 0.0, self._x, 0, self.problem.n)
+        return self._x, used, size
 
     def solution(self, level: float) -> Solution:
         lowest, highest = self.scale.limits(self.problem.sense)
         return settle(self.problem, min(max(level, lowest), highest), self._x, 0)
 
     def _release(self, side: Side, places: Places) -> float:
-        bound = self.low if side == "lower" else self.high
-        used, slope = (
-            _gather(bound, self.tag, places, 0.0) if not self.primal else _add(bound, self.tag, places)
-        )
+        used, slope = _gather(self.low if side == "lower" else self.high, self.tag, places, 0.0, self.primal)
         self._slope -= slope
         return used
 
@@ -156,23 +153,20 @@ def _use_and_slopes(low: Floats, high: Floats, slopes: Floats, level: float) -> 
     return used, can_rise, can_fall
 
 
-@streaming
-def _gather(breakpoints: Floats, slopes: Floats, places: Places, level: float) -> tuple[float, float]:
-    """Σ slope · (breakpoint − level) and Σ slope over `places`."""
+@scalar
+def _gather(
+    bounds: Floats, slopes: Floats, places: Places, level: float, primal: bool
+) -> tuple[float, float]:
+    """Σ slope · (breakpoint − level), or if `primal` Σ bound; and Σ slope, over `places`."""
     used = slope = 0.0
-    for k in range(np.uint64(places.size)):
-        j = places[k]
-        used += slopes[j] * (breakpoints[j] - level)
-        slope += slopes[j]
-    return used, slope
-
-
-@streaming
-def _add(uses: Floats, slopes: Floats, places: Places) -> tuple[float, float]:
-    used = slope = 0.0
-    for k in range(np.uint64(places.size)):
-        used += uses[places[k]]
-        slope += slopes[places[k]]
+    for first in range(0, places.size, BLOCK):
+        block_used = block_slope = 0.0
+        for k in range(np.uint64(first), np.uint64(min(first + BLOCK, places.size))):
+            j = places[k]
+            block_used += bounds[j] if primal else slopes[j] * (bounds[j] - level)
+            block_slope += slopes[j]
+        used += block_used
+        slope += block_slope
     return used, slope
 
 
