@@ -14,7 +14,7 @@ from ..registry import algorithm
 from .presolve.reduction import PAPER_RULES
 from .presolve.rules import Rule
 from .presolve.wrapper import solve_presolved
-from .projection.search import Settings, search
+from .projection.search import LATER_PACE, Settings, search
 from .start import Start, starting_point
 
 MAX_MEMORY = 200
@@ -25,7 +25,7 @@ def dual_lbfgs(
     system: LinearSystem,
     *,
     max_iterations: int = 5000,
-    memory: int = 20,
+    memory: int = LATER_PACE.memory,
     presolve: bool = True,
     start: Start = "origin",
     x0: ArrayLike | None = None,
@@ -41,15 +41,16 @@ def dual_lbfgs(
     differentiable function whose gradient is M z. So the bounds, which hamper quasi-Newton steps on x, put
     no constraint on y. An iteration is
 
-        z = clip(w),   w ← z + 0.7 (w − z),   d = H M z,   w ← w − t Mᵀd,
+        z = clip(w),   w ← z + θ (w − z),   d = H M z,   w ← w − t Mᵀd,
 
     where H is the L-BFGS matrix (Nocedal 1980) on a diagonal preconditioner, and t is the best step, found
     with no further product. Any feasible point will do, not just the nearest: hence the second step, which
     moves the point being projected so that a variable pushed far beyond a bound can soon come back.
 
-    Iterations run in rounds of growing length. The first takes its units from the entries of A; each later
-    one enlarges those of the variables that moved far in the round before. Presolve has the rules of Brion
-    (2018), and also removes singleton columns.
+    Iterations run in rounds of growing length. The first takes its units from the entries of A, and is
+    hasty: θ = 0.4, five L-BFGS pairs, and each slack within its bounds is reset to its row's activity. Later
+    ones have θ = 0.7 and `memory` pairs, and enlarge the units of the variables that moved far in the round
+    before. Presolve has the rules of Brion (2018), and also removes singleton columns.
 
     It stops when every row is within the distance `tolerance`; the bounds always hold. It claims
     infeasibility only with a certificate that it has verified, and at a limit returns its best point.

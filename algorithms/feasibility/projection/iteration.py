@@ -1,5 +1,7 @@
 """One round of dual-lbfgs, in fixed units. Vectors of length n + m hold the variables, then the slacks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ....problems.arrays import Floats
@@ -8,8 +10,6 @@ from ..presolve.rules import Compressed
 from .lbfgs import add_multiple, apply_inverse_hessian, dot
 from .scaling import Scaled
 
-#: The share of its distance beyond a bound that w keeps from one iteration to the next.
-KEPT_OVERSHOOT = 0.7
 #: A line search ends when the slope has fallen to this share.
 FLAT = 1e-2
 #: The preconditioner is made anew once in so many iterations, which costs a product.
@@ -18,9 +18,20 @@ REFRESH = 20
 BOUND_WEIGHT = 0.2
 
 
+class Pace(NamedTuple):
+    """How much a round remembers. Forgetting is quick on easy systems, but can cycle on hard ones."""
+
+    #: The number of L-BFGS pairs.
+    memory: int
+    #: The share of its distance beyond a bound that w keeps from one iteration to the next.
+    overshoot: float
+    #: Whether a slack within its bounds jumps to its row's activity, in place of following it.
+    reset_slacks: bool
+
+
 @kernel(fastmath=VECTORIZE)
 def run_round(
-    scaled: Scaled, w: Floats, best: Floats, ray: Floats, errors: Floats, memory: int, tolerance: float
+    scaled: Scaled, w: Floats, best: Floats, ray: Floats, errors: Floats, pace: Pace, tolerance: float
 ) -> int:
     """Iterate from w until within `tolerance`, at most once for each entry of `errors`; returns how often.
 
@@ -28,7 +39,7 @@ def run_round(
     last direction of the multipliers, which on an infeasible system tends to a Farkas certificate.
     """
     rows, lower, upper, to_distance = scaled.rows, scaled.lower, scaled.upper, scaled.to_distance
-    m, n = ray.size, best.size
+    m, n, memory = ray.size, best.size, pace.memory
     z, direction = np.empty(n + m), np.empty(n + m)
     residual, earlier, diagonal = np.empty(m), np.empty(m), np.empty(m)
     steps, changes, curvatures = np.empty((memory, m)), np.empty((memory, m)), np.empty(memory)
@@ -37,14 +48,11 @@ def run_round(
     for iteration in range(errors.size):
         for j in range(n + m):
             z[j] = min(max(w[j], lower[j]), upper[j])
-            w[j] = z[j] + KEPT_OVERSHOOT * (w[j] - z[j])
+            w[j] = z[j] + pace.overshoot * (w[j] - z[j])
         residual, earlier = earlier, residual
         multiply(rows, z, residual)
-        error = 0.0
-        for i in range(m):
-            error = max(error, to_distance[i] * max(lower[n + i] - residual[i], residual[i] - upper[n + i]))
-            residual[i] -= z[n + i]
-        errors[iteration] = error
+        error = errors[iteration] = largest_distance(residual, lower[n:], upper[n:], to_distance)
+        add_multiple(residual, -1.0, z[n:])
         if error < least:
             least = error
             for j in range(n):
@@ -59,6 +67,9 @@ def run_round(
                 steps[k, i], changes[k, i] = length * ray[i], earlier[i] - residual[i]
             curvatures[k] = curvature
             pairs += 1
+        # The pair comes first: it must show the effect of the step alone.
+        if pace.reset_slacks:
+            reset_slacks(w[n:], z[n:], lower[n:], upper[n:], residual)
         for i in range(m):
             ray[i] = residual[i]
         if iteration % REFRESH == 0:
@@ -70,6 +81,25 @@ def run_round(
             return iteration + 1
         add_multiple(w, length, direction)
     return errors.size
+
+
+@kernel(fastmath=VECTORIZE)
+def largest_distance(activity: Floats, lower: Floats, upper: Floats, to_distance: Floats) -> float:
+    largest = total = 0.0
+    for i in range(activity.size):
+        largest = max(largest, to_distance[i] * max(lower[i] - activity[i], activity[i] - upper[i]))
+        total += activity[i]
+    # A maximum passes over NaN, but a sum does not.
+    return largest if np.isfinite(total) else np.inf
+
+
+@kernel(fastmath=VECTORIZE)
+def reset_slacks(w: Floats, z: Floats, lower: Floats, upper: Floats, residual: Floats) -> None:
+    for i in range(w.size):
+        jump = min(max(residual[i], lower[i] - z[i]), upper[i] - z[i]) if w[i] == z[i] else 0.0
+        w[i] += jump
+        z[i] += jump
+        residual[i] -= jump
 
 
 @kernel(fastmath=VECTORIZE)

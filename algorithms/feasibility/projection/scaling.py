@@ -47,7 +47,7 @@ def first_units(A: sparse.csr_array, most_sweeps: int) -> tuple[Floats, int]:
         earlier, columns = columns, -(column_sums + transposed @ rows) / column_lengths
         change, sweeps = np.abs(columns - earlier).max(initial=0.0), sweeps + 1
     units = np.exp(np.clip(columns, -100, 100))
-    values, _ = _in_units(A, units, 1.0)
+    values, _ = _in_units(A, units)
     norms = np.sqrt(_like(A, np.square(values)).T @ np.ones(m))
     return units / np.where(norms > 0, norms, 1.0), sweeps
 
@@ -62,9 +62,8 @@ def stretched(units: Floats, move: Floats) -> Floats:
 
 
 def scale(system: LinearSystem, units: Floats, norms: Floats) -> Scaled:
-    """All rows get one norm: 1, or less in a tall system, so that columns are no longer than a slack's."""
-    m, n = system.A.shape
-    values, row_units = _in_units(system.A, units, min(1.0, (max(n, 1) / m) ** 0.5))
+    """The system in these units, with rows of norm 1. `norms` are those of its rows as they stand."""
+    values, row_units = _in_units(system.A, units)
     return Scaled(
         compressed(_like(system.A, values)),
         np.concatenate([system.lower / units, system.row_lower / row_units]),
@@ -74,9 +73,9 @@ def scale(system: LinearSystem, units: Floats, norms: Floats) -> Scaled:
     )
 
 
-def _in_units(A: sparse.csr_array, units: Floats, row_norm: float) -> tuple[Floats, Floats]:
+def _in_units(A: sparse.csr_array, units: Floats) -> tuple[Floats, Floats]:
     values = A.data * units.take(A.indices)
-    row_units = row_norms(_like(A, values)) / row_norm
+    row_units = row_norms(_like(A, values))
     values /= np.repeat(row_units, np.diff(A.indptr))
     return values, row_units
 

@@ -11,12 +11,13 @@ from ....problems.feasibility.infeasibility import proves_infeasible, without_no
 from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
-from .iteration import REFRESH, multiply, run_round
+from .iteration import REFRESH, Pace, multiply, run_round
 from .scaling import MOST_SWEEPS, first_units, scale, stretched
 
 FIRST_ROUND, ROUND_GROWTH = 150, 1.3
 #: Most systems are solved in the first round, where a long memory costs more time than it saves.
-FIRST_MEMORY = 5
+FIRST_PACE = Pace(memory=5, overshoot=0.4, reset_slacks=True)
+LATER_PACE = Pace(memory=20, overshoot=0.7, reset_slacks=False)
 
 # Other passes over the nonzeros are charged as products, two to an iteration, rounded up.
 _SET_UP_COST = 4
@@ -47,7 +48,8 @@ def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float
     norms = row_norms(system.A)
     base, sweeps = first_units(system.A, min(MOST_SWEEPS, budget // 10))
     used += _SET_UP_COST + sweeps
-    units, length, memory = base, float(FIRST_ROUND), min(FIRST_MEMORY, settings.memory)
+    units, length = base, float(FIRST_ROUND)
+    pace = FIRST_PACE._replace(memory=min(FIRST_PACE.memory, settings.memory))
     while (affordable := (budget - used - _ROUND_COST - 1) * REFRESH // (REFRESH + 1)) > 0:
         now = time.perf_counter()
         in_time = (settings.deadline - now) * used / (now - began)
@@ -60,7 +62,7 @@ def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float
         w = np.clip(w, scaled.lower, scaled.upper)
         found, ray, errors = x / units, np.zeros(m), np.empty(int(min(length, affordable, in_time)))
         # The margin is for the rounding in going back to the original units.
-        errors = errors[: run_round(scaled, w, found, ray, errors, memory, 0.99 * tolerance)]
+        errors = errors[: run_round(scaled, w, found, ray, errors, pace, 0.99 * tolerance)]
         cost = _ROUND_COST + errors.size + math.ceil(errors.size / REFRESH)
         _record(settings, spent + used, errors, cost)
         used += cost
@@ -78,7 +80,8 @@ def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float
                 return Solution(best, Status.INFEASIBLE, used, y / scaled.row_units)
 
         earlier, x = x, np.clip(w[:n] * units, system.lower, system.upper)
-        units, length, memory = stretched(base, x - earlier), length * ROUND_GROWTH, settings.memory
+        units, length = stretched(base, x - earlier), length * ROUND_GROWTH
+        pace = LATER_PACE._replace(memory=settings.memory)
     return Solution(best, Status.ITERATION_LIMIT, used)
 
 
