@@ -13,11 +13,12 @@ _STATUSES = {"optimal": Status.SOLVED, "infeasible": Status.INFEASIBLE, "unbound
 
 
 @network_solver("ipm", requires=("cvxpy", "clarabel"), paper_names={"cClp": "tree", "nClp": "naive"})
-def ipm(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
+def ipm(network: NetworkQP, *, tolerance: float = 1e-7, margin: float = 10.0) -> Solver:
     """A primal–dual predictor–corrector interior-point method, like Clp's: Clarabel through cvxpy.
 
     The bounds are parameters, so cvxpy compiles the model once and updates one Clarabel object in place. It
-    stops when the duality gap and the residuals, each relative, are within `tolerance`.
+    stops when the duality gap and the residuals, each relative, are within `tolerance` ÷ `margin`: its
+    own measure is looser than the check's.
 
     References: Mehrotra (1992); Goulart and Chen (2024); Diamond and Boyd (2016).
     """
@@ -35,7 +36,7 @@ def ipm(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
         sides.append((sign, limit, switch))
     losses = cvxpy.quad_form(x, scipy.sparse.diags(network.h, format="csc"), assume_PSD=True)
     model = cvxpy.Problem(cvxpy.Minimize(losses + network.b @ x), constraints)
-    settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance)
+    settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance / max(margin, 1.0))
 
     def solve_outage(failed: Arcs) -> Solution:
         for (sign, limit, switch), bound in zip(sides, network.bounds_without(failed), strict=True):

@@ -13,6 +13,7 @@ def piqp(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
     """
     from ..outside.piqp import Piqp
 
-    return in_place(
-        network, Piqp(as_model(network), tolerance=tolerance, preconditioner_reuse_on_update=True)
-    )
+    # Its absolute tolerances decide only on networks whose flows are near 1, where the check is stricter.
+    absolute = dict.fromkeys(("eps_abs", "eps_duality_gap_abs"), tolerance / 10)
+    adapter = Piqp(as_model(network), tolerance=tolerance, preconditioner_reuse_on_update=True, **absolute)
+    return in_place(network, adapter)

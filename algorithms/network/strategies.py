@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from ...problems.errors import InputError, unknown_name
-from ...problems.network.answer import OPTIMAL, UNFINISHED, Arcs, Block, Optima, Positions
+from ...problems.network.answer import OPTIMAL, STATUSES, UNFINISHED, Arcs, Block, Optima, Positions
 from ...problems.network.contingency import Contingency
 from ...problems.network.problem import NetworkQP
 from ...problems.network.proof import Prover
-from ...problems.solution import Solution, Status
+from ...problems.solution import Solution
 from .spool import Spool
 from .tree import NONE, Tree
 
@@ -109,12 +109,12 @@ def collect(blocks: Iterator[Block]) -> Solution:
     answer, tally = Spool(), Tally()
     for block in blocks:
         tally.add(block)
-        unfinished = block.outages[block.solved][block.optima.status == UNFINISHED]
-        if len(unfinished):
-            message = (
-                f"outage {tuple(unfinished[0].tolist())}: {block.optima.message or 'the solver gave up'}"
+        if (failures := np.flatnonzero(block.optima.status >= UNFINISHED)).size:
+            outage = tuple(block.outages[block.solved][failures[0]].tolist())
+            message = f"outage {outage}: {block.optima.message or 'the solver gave up'}"
+            return Solution(
+                None, STATUSES[block.optima.status[failures[0]]], tally.iterations, message=message
             )
-            return Solution(None, Status.ITERATION_LIMIT, tally.iterations, message=message)
         answer.append(block)
     counts = {"subinstances": tally.subinstances, "solves": tally.solves, **tally.counts}
     return Solution(answer, iterations=tally.iterations, counts=counts)

@@ -70,7 +70,7 @@ class SuccessiveLP:
             gradient = self._Q @ x + self._c
             value = float((gradient + self._c) @ x / 2 + self._constant)
             self.lp.update(c=gradient)
-            linear = self.lp.solve(deadline - time.perf_counter())
+            linear = self._solve_lp(deadline)
             pivots += linear.iterations or 0
             along_ray = linear.status is Status.UNBOUNDED and linear.dual is not None
             if linear.status is not Status.SOLVED and not along_ray:
@@ -98,8 +98,16 @@ class SuccessiveLP:
         return Solution(x, Status.ITERATION_LIMIT, max_iterations, dual, {"pivots": pivots}, message)
 
     def _vertex(self, deadline: float) -> Solution:
-        found = self.lp.solve(deadline - time.perf_counter())
+        found = self._solve_lp(deadline)
         if found.status is Status.UNBOUNDED:
             self.lp.update(c=np.zeros_like(self._c))
+            found = self._solve_lp(deadline)
+        return found
+
+    def _solve_lp(self, deadline: float) -> Solution:
+        found = self.lp.solve(deadline - time.perf_counter())
+        if found.status is Status.ERROR:
+            # Now and then a warm start stalls short of the optimum, with the status "unknown".
+            self.lp.highs.clearSolver()
             found = self.lp.solve(deadline - time.perf_counter())
         return found

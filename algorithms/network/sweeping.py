@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...problems.arrays import Floats
 from ...problems.errors import InputError
-from ...problems.network.answer import STATUSES, Block, Codes
+from ...problems.network.answer import STATUSES, UNFINISHED, Block, Codes
 from ...problems.network.audit import Audit, Checked
 from ...problems.network.contingency import Contingency
 from ...problems.network.outages import Outages
@@ -104,8 +104,7 @@ def checked_tolerance(tolerance: float | None) -> float:
 
 
 def warn_if_unproved(codes: Codes, fault: str) -> None:
-    failures = (STATUSES.index(Status.ITERATION_LIMIT), STATUSES.index(Status.WRONG))
-    if unproved := int(np.isin(codes, failures).sum()):
+    if unproved := int(np.count_nonzero(codes >= UNFINISHED)):
         warnings.warn(f"{unproved:,} of {len(codes):,} answers fail the check, such as {fault}", stacklevel=3)
 
 

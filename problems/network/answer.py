@@ -18,9 +18,16 @@ Arcs = NDArray[np.int32]
 Positions = NDArray[np.int64]
 Codes = NDArray[np.int8]
 
-#: A subinstance's status as a small integer, which compiled code can write.
-OPTIMAL, INFEASIBLE, UNBOUNDED, UNFINISHED, WRONG = range(5)
-STATUSES = (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED, Status.ITERATION_LIMIT, Status.WRONG)
+#: A subinstance's status as a small integer, which compiled code can write. From UNFINISHED on, a failure.
+OPTIMAL, INFEASIBLE, UNBOUNDED, UNFINISHED, WRONG, FAILED = range(6)
+STATUSES = (
+    Status.SOLVED,
+    Status.INFEASIBLE,
+    Status.UNBOUNDED,
+    Status.ITERATION_LIMIT,
+    Status.WRONG,
+    Status.ERROR,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +59,11 @@ class Optima:
         for row, claim in enumerate(claims):
             if not hasattr(claim, "status"):
                 claim = Solution(claim)
-            optima.status[row] = STATUSES.index(claim.status) if claim.status in STATUSES else UNFINISHED
+            optima.status[row] = STATUSES.index(claim.status) if claim.status in STATUSES else FAILED
             optima.x[row] = _vector_or_nan(claim.x, network.arcs)
             optima.prices[row] = _vector_or_nan(claim.dual, network.nodes)
             iterations += claim.iterations or 0
-            if optima.status[row] == UNFINISHED and not message:
+            if optima.status[row] >= UNFINISHED and not message:
                 message = claim.message or f"the solver ended with {claim.status}"
         return cls(optima.x, optima.prices, optima.status, iterations, message=message)
 

@@ -66,7 +66,7 @@ class Audit:
 
         proved = residuals <= self._tolerance
         objectives[~proved & np.isinf(objectives)] = np.nan
-        status[~proved & (status != UNFINISHED)] = WRONG
+        status[~proved & (status < UNFINISHED)] = WRONG
         status[proved & np.isfinite(objectives)] = OPTIMAL
         return Checked(objectives, status, residuals, fault)
 

@@ -100,9 +100,7 @@ class Prover:
                 cause = self._describe_stray(outage, optima.x[row])
             else:
                 if gaps[row] > self._tolerance:
-                    prices = reference.prices(self._network, outage)
-                    gap = self.measure(outage[None], optima.x[row][None], prices[None])[2][0]
-                    residuals[row] = max(strays[row], min(gap, gaps[row]))
+                    residuals[row] = max(strays[row], self._own_gap(outage, optima.x[row], gaps[row]))
                 cause = "the cost does not meet the dual bound"
             if residuals[row] > self._tolerance and (not fault or residuals[row] > residuals[worst]):
                 worst, fault = int(row), cause
@@ -132,6 +130,14 @@ class Prover:
             rounding = np.finfo(float).eps * _largest(prices) * _largest(best)
             gaps = (np.abs(costs - bounds) + rounding) / np.maximum(np.abs(costs), self._cost_unit)
         return costs, np.where(np.isnan(stray), np.inf, stray), np.where(np.isnan(gaps), np.inf, gaps)
+
+    def _own_gap(self, outage: Arcs, x: Floats, gap: float) -> float:
+        flow = max(float(np.abs(x).max()), self._flow_unit)
+        for prices in reference.prices(self._network, outage, x, flow, _REACH * flow):
+            gap = min(gap, self.measure(outage[None], x[None], prices[None])[2][0])
+            if gap <= self._tolerance:
+                break
+        return gap
 
     def _refutes(self, outage: Arcs, ray: Floats) -> bool:
         """Farkas: whether y'A x < 0 all over the box, so that A x = 0 nowhere in it."""

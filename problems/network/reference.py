@@ -1,5 +1,6 @@
 """What the check works out for itself, one subinstance at a time, when an answer carries no proof."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +13,25 @@ if TYPE_CHECKING:
     from .problem import NetworkQP
 
 
-def prices(network: "NetworkQP", outage: Arcs) -> Floats:
-    """Node prices from a tight interior-point solve. They only feed the dual bound, so need no trust."""
+def prices(network: "NetworkQP", outage: Arcs, x: Floats, flow: float, reach: float) -> Iterator[Floats]:
+    """Candidate node prices for the flows x. They only feed the dual bound, so need no trust.
+
+    `flow` is the size of the flows, and bounds beyond `reach` are drawn in to it. The QP's own prices suit
+    an x that is nearly optimal. Those of the LP tangent at x suit an exact one, also if badly scaled.
+    """
+    lower, upper = np.clip(network.bounds_without(outage), -reach, reach) / flow
+    yield _interior_prices(network, lower, upper, flow)
+    gradient = 2 * network.h * x + network.b
+    cost = float(np.abs(gradient).max()) or 1.0
+    for unit in (cost, 1e-6 * cost):
+        tangent = _lp(network, gradient / unit, lower, upper)
+        if tangent.success:
+            yield unit * tangent.eqlin.marginals
+
+
+def _interior_prices(network: "NetworkQP", lower: Floats, upper: Floats, flow: float) -> Floats:
     import piqp
 
-    lower, upper = network.bounds_without(outage)
-    limits = np.abs([lower, upper])
-    flow = min(1.0, limits[np.isfinite(limits)].max(initial=0.0)) or 1.0
     cost = float(np.max(network.h * flow + np.abs(network.b))) or 1.0
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-12
@@ -26,9 +39,7 @@ def prices(network: "NetworkQP", outage: Arcs) -> Floats:
     solver.settings.max_iter = 60
     hessian = scipy.sparse.diags(2 * network.h * flow / cost, format="csc")
     matrix = scipy.sparse.csc_matrix(network.A, copy=True)
-    solver.setup(
-        hessian, network.b / cost, matrix, np.zeros(network.nodes), x_l=lower / flow, x_u=upper / flow
-    )
+    solver.setup(hessian, network.b / cost, matrix, np.zeros(network.nodes), x_l=lower, x_u=upper)
     solver.solve()
     return np.asarray(-cost * solver.result.y)
 

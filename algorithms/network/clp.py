@@ -1,0 +1,27 @@
+"""Clp itself on network QPs."""
+
+from dataclasses import replace
+
+from ...problems.network.answer import Arcs
+from ...problems.network.problem import NetworkQP
+from ...problems.solution import Solution
+from .general import as_model
+from .solvers import Solver, network_solver, one_by_one
+
+
+@network_solver("clp")
+def clp(network: NetworkQP, *, tolerance: float = 1e-7) -> Solver:
+    """Clp's barrier method, the very solver of Halle (2013), run as a program.
+
+    No binding has that method, so every outage pays for a file and a process. It is here to confirm answers
+    and the tree's reuse; for times, `ipm` stands in for it.
+    """
+    from ..outside.clp import solve_with_clp
+
+    model = as_model(network)
+
+    def solve_outage(failed: Arcs) -> Solution:
+        lower, upper = network.bounds_without(failed)
+        return solve_with_clp(replace(model, lower=lower, upper=upper), tolerance=tolerance)
+
+    return one_by_one(network, solve_outage)
