@@ -15,6 +15,7 @@ from ...problems.arrays import Floats
 from ...problems.knapsack.items import ALL, CHUNK, Subset
 from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution, Status
+from .lines import FAR
 from .response import respond
 from .roots import close_in
 
@@ -25,6 +26,8 @@ _SUMMING = 1e-12
 #: From this n on, a sample of the items supplies the first price.
 _SAMPLED_FROM = 50_000
 _SAMPLE_SIZE = 4000
+#: Relative steps away from a guessed price, in search of the bracket's other end.
+_REACHES = (0.005, 0.05, 0.5)
 _UNBOUNDED = Solution(status=Status.UNBOUNDED, message="the cost falls for ever along a ray: bound the items")
 
 
@@ -88,12 +91,11 @@ class _Bracket:
         """Items run off to infinity at μ = 0, and others at the least step away from it."""
         return 0 in (self.low, self.high) and math.isinf(self.low_gap) and math.isinf(self.high_gap)
 
-    def narrow(self, guess: float | None, reaches: tuple[float, ...]) -> None:
-        """`reaches` are the relative steps away from the guess in search of the bracket's other end."""
+    def narrow(self, guess: float | None) -> None:
         if self.problem.sense == "<=":
             self.evaluate(0.0)
         if guess is not None:
-            for reach in (0.0, *reaches):
+            for reach in (0.0, *_REACHES):
                 trial = guess - math.copysign(reach * guess, self.gap)
                 if self.open and self.low < trial < self.high:
                     self.evaluate(trial)
@@ -117,36 +119,19 @@ class _Bracket:
         return np.clip(x + share * (end - x), np.minimum(least, most), np.maximum(least, most))
 
 
-def infeasible(problem: Knapsack, least: float, most: float) -> Solution:
-    """The answer to a budget outside the range [least, most]."""
-    if problem.sense == "<=":
-        feasible = f"at least {least:.12g}"
-    else:
-        feasible = f"from {least:.12g} to {most:.12g}"
-    message = f"the budget {problem.b:.12g} is infeasible: the bounds allow {feasible}"
-    return Solution(status=Status.INFEASIBLE, message=message)
-
-
+@np.errstate(all="ignore")
 def solve_general(problem: Knapsack, guess: float | None = None) -> Solution:
     """Solve any knapsack problem, starting from the price `guess` if there is one."""
-    if guess is None and problem.n >= _SAMPLED_FROM and problem.parameters:
-        guess = _sampled_price(problem)
-    return _solve(problem, guess, (0.005, 0.05, 0.5))
-
-
-def close(problem: Knapsack, mu: float) -> Solution:
-    """The exact answer, from a price that should be right but for rounding."""
-    return _solve(problem, mu, (1e-15, 1e-12, 1e-8))
-
-
-@np.errstate(all="ignore")
-def _solve(problem: Knapsack, guess: float | None, reaches: tuple[float, ...]) -> Solution:
     least, most = problem.budget_range()
     budget = min(max(problem.b, least), most)
     if budget != problem.b:
         nearest_end = problem.ends()[problem.b > most]
         if abs(budget - problem.b) > _SUMMING * np.abs(problem.use(nearest_end)).sum():
-            return infeasible(problem, least, most)
+            feasible = f"{least:.12g} or more" if most == math.inf else f"from {least:.12g} to {most:.12g}"
+            message = f"the budget {problem.b:.12g} is outside the feasible range, which is {feasible}"
+            return Solution(status=Status.INFEASIBLE, message=message)
+    if guess is None and problem.n >= _SAMPLED_FROM and problem.parameters:
+        guess = _sampled_price(problem)
 
     bracket = _Bracket(problem, budget)
     weightless = np.flatnonzero(problem.a == 0)
@@ -154,12 +139,12 @@ def _solve(problem: Knapsack, guess: float | None, reaches: tuple[float, ...]) -
         bracket.least, bracket.most = bracket.least.copy(), bracket.most.copy()
         own_best = respond(problem, 0.0, weightless, problem.lower[weightless], problem.upper[weightless])
         bracket.least[weightless] = bracket.most[weightless] = own_best
-    bracket.narrow(guess, reaches)
+    bracket.narrow(guess)
     if bracket.open and bracket.has_no_price():
         return _UNBOUNDED
     x = bracket.x
     x[bracket.at] = bracket.blend() if bracket.open else bracket.latest
-    if not np.isfinite(x).all():
+    if not (np.abs(x) < FAR).all():
         return _UNBOUNDED
     return Solution(x, iterations=bracket.evaluations, dual=bracket.price)
 

@@ -153,27 +153,40 @@ def worked_out(terms: Terms) -> Stored:
 
 @dataclass(frozen=True)
 class Scale:
-    """A family's tuple type, and its change of variable between μ and t."""
+    """A family's tuple type, its change of variable between μ and t, and the least t."""
 
     terms: Callable[..., Terms]
-    price: Callable[[Any], Any]
-    level: Callable[[float], float]
+    _price: Callable[[Any], Any]
+    _level: Callable[[Any], Any]
     lowest: float
+    at_zero_price: float
+
+    @np.errstate(all="ignore")
+    def price(self, level: Any) -> Any:
+        return self._price(np.float64(level))
+
+    @np.errstate(all="ignore")
+    def level(self, price: Any) -> Any:
+        """FAR for a price so low that every item is at its upper bound."""
+        return np.fmin(self._level(np.float64(price)), FAR)
+
+    def starts(self, prices: Any) -> Any:
+        """The levels of warm starts, with NaN for a price that is NaN or that no level has."""
+        levels = self.level(prices)
+        return np.where((self.lowest < levels) & (levels < FAR), levels, math.nan)
 
     def limits(self, sense: str) -> tuple[float, float]:
-        """The levels that are allowed. Under `<=` the highest is that of μ = 0."""
-        return self.lowest, self.level(0.0) if sense == "<=" else FAR
+        """The levels that are allowed. Under `<=`, μ ≥ 0."""
+        return self.lowest, self.at_zero_price if sense == "<=" else FAR
 
 
-_RECIPROCAL = Scale(Reciprocal, lambda t: t**-2.0, lambda mu: mu**-0.5 if mu > 0 else FAR, 1 / FAR)
+_RECIPROCAL = Scale(Reciprocal, lambda t: (t < FAR) / t**2, lambda mu: mu**-0.5, 1e-100, FAR)
 SCALES = {
-    "quadratic": Scale(Quadratic, lambda t: 0.0 - t, lambda mu: -mu, -FAR),
+    "quadratic": Scale(Quadratic, lambda t: 0.0 - t, np.negative, -FAR, 0.0),
     "stratified": _RECIPROCAL,
     "sampling": _RECIPROCAL,
-    "search": Scale(
-        Search, lambda t: np.exp(-np.maximum(t, -709)), lambda mu: -math.log(mu) if mu > 0 else FAR, -FAR
-    ),
-    "entropy": Scale(Entropy, lambda t: 0.0 - np.log(t), lambda mu: math.exp(min(-mu, 709)), 1 / FAR),
+    "search": Scale(Search, lambda t: np.exp(np.minimum(-t, 709)), lambda mu: -np.log(mu), -FAR, FAR),
+    "entropy": Scale(Entropy, lambda t: 0.0 - np.log(t), lambda mu: np.exp(-mu), 1e-100, 1.0),
 }
 
 

@@ -11,7 +11,7 @@ from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution
 from .general import solve_general
 from .levels import EXACT, find_level, is_met, write
-from .lines import FAR, SCALES, terms_of
+from .lines import SCALES, terms_of
 from .threads import in_parts
 
 #: A search may stop at this relative gap, since its last Newton step squares it and `settle` verifies the result.
@@ -21,18 +21,17 @@ _NUDGES = 3
 
 def starting_level(problem: Knapsack, mu0: float | None) -> float:
     """The level of a warm start, or NaN for none."""
-    if mu0 is None:
-        return math.nan
-    scale = SCALES[problem.family]
-    lowest, highest = scale.limits(problem.sense)
-    level = scale.level(mu0)
-    return min(level, highest) if lowest < level < FAR else math.nan
+    return math.nan if mu0 is None else float(SCALES[problem.family].starts(mu0))
 
 
 def checked_price(mu0: float | None) -> float | None:
     if mu0 is not None and not (isinstance(mu0, Real) and math.isfinite(mu0)):
         raise InputError(f"mu0 is {mu0!r:.40}, but a warm start must be one finite number")
     return None if mu0 is None else float(mu0)
+
+
+def answer(problem: Knapsack, x: Floats, level: float, passes: int) -> Solution:
+    return Solution(x, iterations=passes, dual=float(SCALES[problem.family].price(level)))
 
 
 def settle(
@@ -54,7 +53,7 @@ def settle(
         passes += 1
         slack = problem.sense == "<=" and level + nudge == highest
         if is_met(problem.b - used, size, slack):
-            return Solution(x, iterations=passes, dual=0.0 if slack else float(scale.price(level + nudge)))
+            return answer(problem, x, level + nudge, passes)
         if attempt == 0:
             level, more = find_level(terms, 0, problem.n, problem.b, lowest, highest, level, EXACT)
             passes += more

@@ -57,8 +57,8 @@ class Sifted:
 
 
 def room_for(n: int) -> int:
-    """How many of n items may be undecided. For a large n, they and the states take as much memory as x."""
-    return max(n // 7, min(n // 2, 20_000))
+    """How many of n items may be undecided. For a large n, they and the states take less memory than x."""
+    return max(n // 8, min(n // 2, 20_000))
 
 
 def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sifted | None:

@@ -26,6 +26,13 @@ _KINDS = {
 @click.option("--out", type=FILE, help="Write the answer to this CSV file.")
 @click.option("--family", metavar="NAME", help="Items: quadratic, stratified, sampling, search or entropy.")
 @click.option("--budget", type=float, metavar="B", help="Items: the resource to allocate.")
+@click.option("--at-most", is_flag=True, help="Items: the budget need not all be spent.")
+@click.option(
+    "--column", multiple=True, metavar="ARRAY=HEADER", help="Items: the column that holds an array."
+)
+@click.option("--sheet", metavar="NAME", help="Items: the sheet of a workbook.")
+@click.option("--encoding", metavar="NAME", help="Items: the code page of a file that is not Unicode.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="Items: the decimal mark, if it is in doubt.")
 @click.option("--outages", type=click.IntRange(min=0), metavar="N", help="Network: let up to N arcs fail.")
 @click.option("--top", type=click.IntRange(min=0), metavar="N", help="Network: list the N costliest outages.")
 @click.option("--strategy", type=click.Choice(["tree", "naive"]), help="Network: reuse optima, or solve all.")

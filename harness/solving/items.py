@@ -1,0 +1,186 @@
+"""`bench solve` for a table with one row per item, among which a budget is to be allocated."""
+
+import inspect
+import math
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from ...algorithms.solving import Result, solve
+from ...problems.arrays import Floats
+from ...problems.errors import InputError, unknown_name
+from ...problems.knapsack.functions import FAMILIES
+from ...problems.knapsack.problem import Knapsack
+from ...problems.solution import Status
+from ...reports.escape import printable
+from ...reports.spreadsheet import write_csv
+from ...results.reading.grid import read_sheet
+from ...results.reading.sheet import Sheet, plain
+
+_OTHER_HEADERS = {
+    "lower": ("lower bound", "lb", "l", "min", "minimum"),
+    "upper": ("upper bound", "ub", "u", "max", "maximum"),
+    "size": ("population",),
+    "deviation": ("standard deviation", "sd", "std", "stdev", "sigma"),
+    "a": ("unit cost",),
+}
+_TOTALS = ("total", "totals", "grandtotal", "sum")
+
+
+def solve_file(
+    path: Path, *, algorithm: str, tolerance: float | None, out: Path | None, family: str | None = None,
+    budget: float | None = None, at_most: bool = False, column: Sequence[str] = (),
+    encoding: str | None = None, decimal: str | None = None, sheet: str | None = None,
+) -> bool:  # fmt: skip
+    """Write the table with the confirmed allocation added: to `out`, or else to stdout with the verdict on stderr."""
+    if family is None or budget is None:
+        raise InputError(
+            f"{path.name} is read as a table of items: give --budget and --family ({', '.join(FAMILIES)})"
+        )
+    if family not in FAMILIES:
+        raise unknown_name("family", family, FAMILIES)
+    if not math.isfinite(budget):
+        raise InputError(f"--budget must be a finite number, not {budget}")
+    if out and not out.parent.is_dir():
+        raise InputError(f"cannot write {out}: the folder {out.parent} does not exist")
+    table = _without_total(read_sheet(path, encoding=encoding, decimal=decimal, sheet=sheet))
+    for note in table.notes:
+        print(printable(f"Note: {note}"), file=sys.stderr)
+    defaults = _arrays_of(family)
+    headers = _headers(table, family, defaults, column)
+    problem = _problem(table, family, headers, budget, at_most)
+
+    result = solve(problem, algorithm, tolerance=tolerance)
+    solved = result.status is Status.SOLVED
+    sources = [
+        f"{name} from {headers[name]!r}"
+        if name in headers
+        else f"{name} = {default if default is not None else 'size'}"
+        for name, default in defaults.items()
+    ]
+    for label, value in _summary(problem, ", ".join(sources), result).items():
+        print(f"{label:<12}{printable(value)}", file=sys.stderr if solved and not out else sys.stdout)
+    if solved and out:
+        with open(out, "w", encoding="utf-8", newline="") as stream:
+            _write(stream, table, result.x)
+    elif solved:
+        _write(sys.stdout, table, result.x)
+    elif out:
+        print(printable(f"{out} was not written: there is no confirmed solution."), file=sys.stderr)
+    return solved
+
+
+def _without_total(table: Sheet) -> Sheet:
+    """A row of sums under the items would otherwise be the largest item of all."""
+    if len(table.frame) < 2 or not any(plain(cell) in _TOTALS for cell in table.frame.iloc[-1]):
+        return table
+    note = f"{table.name}, line {table.frame.index[-1]}: left out as a row of totals. If it is an item, rename it."
+    return replace(table, frame=table.frame.iloc[:-1], notes=(*table.notes, note))
+
+
+def _arrays_of(family: str) -> dict[str, object]:
+    """The family's arrays, each with its default."""
+    parameters = inspect.signature(getattr(Knapsack, family)).parameters
+    return {name: parameter.default for name, parameter in parameters.items() if name not in ("b", "sense")}
+
+
+def _headers(
+    table: Sheet, family: str, defaults: Mapping[str, object], chosen: Sequence[str]
+) -> dict[str, str]:
+    """The column that holds each array."""
+    headers = {}
+    for choice in chosen:
+        name, equals, header = (part.strip() for part in choice.partition("="))
+        if not equals:
+            raise InputError(f"write --column {choice!r} as ARRAY=HEADER, such as a=cost")
+        if name not in defaults:
+            raise unknown_name(f"array of the {family} family", name, defaults)
+        headers[name] = table.require(header)
+    for name, default in defaults.items():
+        found = headers.get(name) or table.find(name, *_OTHER_HEADERS.get(name, ()))
+        if found and (name in headers or found not in headers.values()):
+            headers[name] = found
+        elif default is inspect.Parameter.empty:
+            raise InputError(
+                f"{table.name} has no column {name!r}, which the {family} family needs: "
+                f"name one with --column {name}=HEADER. It has: {', '.join(table.frame.columns)}"
+            )
+    return headers
+
+
+def _problem(table: Sheet, family: str, headers: Mapping[str, str], budget: float, at_most: bool) -> Knapsack:
+    arrays: dict[str, Floats] = {}
+    for name, default in _arrays_of(family).items():
+        if name in headers:
+            blank = (arrays["size"] if default is None else default) if name in ("lower", "upper") else None
+            arrays[name] = _numbers(table, headers[name], blank)
+    try:
+        problem: Knapsack = getattr(Knapsack, family)(**arrays, b=budget, sense="<=" if at_most else "==")
+    except InputError as error:
+        found = re.search(r"(\w+)\[(\d+)\]", str(error))
+        if not found:
+            raise
+        place = table.place(int(found[2]), headers.get(found[1], found[1]))
+        raise InputError(f"{place}: " + re.sub(r"\[\d+\]", "", str(error))) from None
+    return problem
+
+
+def _numbers(table: Sheet, header: str, blank: object) -> Floats:
+    """An empty cell stands for `blank`, unless that is None."""
+    values = table.numbers(header)
+    if np.isnan(values).any():
+        words = np.asarray(table.words(header))
+        for word, value in (("", blank), ("∞", math.inf), ("-∞", -math.inf), ("−∞", -math.inf)):
+            if value is not None:
+                values = np.where(words == word, np.asarray(value), values)
+        if np.isnan(values).any():
+            row = int(np.isnan(values).argmax())
+            fault = (
+                f"{words[row]!r:.40} is not a number"
+                if words[row]
+                else "the cell is empty, but needs a number"
+            )
+            raise InputError(f"{table.place(row, header)}: {fault}")
+    return values
+
+
+def _summary(problem: Knapsack, sources: str, result: Result) -> dict[str, str]:
+    confirmed = result.status in (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
+    lines = {
+        "problem": f"{problem.family}, {problem.n:,} item{'s' * (problem.n > 1)}",
+        "columns": sources,
+        "status": f"{result.status}{' (confirmed by the check)' * confirmed}",
+    }
+    if result.status is Status.SOLVED:
+        x = result.x
+        at_lower = np.count_nonzero(x <= problem.lower)
+        at_upper = np.count_nonzero((x >= problem.upper) & (x > problem.lower))
+        lines["objective"] = f"{result.objective:.10g}"
+        lines["used"] = f"{problem.use(x).sum():.10g} of {problem.b:.10g}"
+        if result.dual is not None:
+            lines["price"] = f"{result.dual:.6g} (the fall in the objective per further unit of budget)"
+        lines["at bounds"] = f"{at_lower:,} lower, {at_upper:,} upper"
+    if result.message:
+        lines["message"] = result.message
+    return lines
+
+
+def _write(stream: TextIO, table: Sheet, x: Floats) -> None:
+    name, copy = "allocation", 1
+    while table.find(name):
+        copy += 1
+        name = f"allocation {copy}"
+    allocation = x.tolist()
+    if table.decimal_mark == ",":
+        allocation = [repr(value).replace(".", ",") for value in allocation]
+    rows = table.frame.itertuples(index=False, name=None)
+    write_csv(
+        stream,
+        [*table.frame.columns, name],
+        ((*row, value) for row, value in zip(rows, allocation, strict=True)),
+    )
