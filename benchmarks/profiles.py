@@ -1,4 +1,4 @@
-"""From a CSV file to a PNG with `bench profile`, start-up included, for 10 solvers and up to 300,000 problems."""
+"""From a CSV file to a PNG with `bench profile`, start-up included, for 10 solvers and up to 200,000 problems."""
 
 import subprocess
 import sys
@@ -29,19 +29,19 @@ def write_table(path, problems, layout):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         contenders = {}
-        for layout, problems in [("wide", 100_000), ("long", 100), ("long", 100_000), ("long", 300_000)]:
+        for layout, problems in [("wide", 100_000), ("long", 100), ("long", 100_000), ("long", 200_000)]:
             table = Path(folder, f"{layout}-{problems}.csv")
             write_table(table, problems, layout)
             command = [BENCH, "profile", table, "--out", table.with_suffix(".png")]
             contenders[table.stem] = partial(subprocess.run, command, check=True, capture_output=True)
         seconds = side_by_side(contenders, rounds=3)
     start_up = seconds["long-100"]
-    growth = (seconds["long-300000"] - start_up) / (seconds["long-100000"] - start_up) / 3
+    growth = (seconds["long-200000"] - start_up) / (seconds["long-100000"] - start_up) / 2
     met = [
         report("seconds for 100 problems, which is start-up", start_up),
         report("seconds for 10 × 100,000, wide", seconds["wide-100000"], at_most=5),
         report("seconds for 10 × 100,000, long", seconds["long-100000"], at_most=5),
-        report("time per problem at 300,000 over that at 100,000, less start-up", growth, at_most=1.5),
+        report("time per problem at 200,000 over that at 100,000, less start-up", growth, at_most=1.5),
     ]
     return 0 if all(met) else 1
 

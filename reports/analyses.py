@@ -62,9 +62,7 @@ def nested(profile: Profile) -> Analysis:
 
 
 def significance(profile: Profile, most: int | None = None) -> Analysis:
-    """The tests are corrected for all pairs, even if only those among the best `most` are listed."""
-    pairs = pairwise(profile)
-    listed = pairs[pairs["second"].isin(profile.algorithms[:most])]
+    pairs = pairwise(profile, best=most)
     rows = [
         [
             pair.first,
@@ -76,13 +74,13 @@ def significance(profile: Profile, most: int | None = None) -> Analysis:
             "<0.001" if pair.p_value < 0.001 else f"{pair.p_value:.3f}",
             "yes" if pair.significant else "no",
         ]
-        for pair in listed.itertuples()
+        for pair in pairs.itertuples()
     ]
     explanation = (
         f"{pairs['significant'].sum():,} of {len(pairs):,} differences are significant at 5%, by a paired test over "
         "the problems with Holm's correction. The ratio is the second's shifted cost over the first's, as a "
         "geometric mean; better and worse count the problems on which the first costs less, and more."
-    ) + (f" Pairs among the best {most} are listed." if len(listed) < len(pairs) else "")
+    ) + (f" Only the best {most} are compared." if most and most < len(profile.algorithms) else "")
     header = ["first", "second", "better", "worse", "ratio", "95% interval", "p", "significant"]
     return Analysis("pairs", "Which differences are significant", explanation, Table(header, rows, "Pairs"))
 
@@ -139,15 +137,12 @@ def growth(profile: Profile, size: str | None = None) -> Analysis:
 
 def grouped(profile: Profile, by: str) -> Analysis:
     parts = breakdown(profile, by)
-    summaries = [part.summary(()) for part in parts.values()]
-    counts = [len(part.values) for part in parts.values()]
     rows = [[name] for name in profile.algorithms]
-    for row in rows:
-        for summary, count in zip(summaries, counts, strict=True):
-            solved, relative = summary.loc[row[0], ["solved", "relative"]]
-            row.append(
-                f"{relative:,.2f}" + f" ({count - solved:,.0f})" * int(solved < count) if solved else "–"
-            )
+    for part in parts.values():
+        summary = part.summary(()).loc[profile.algorithms]
+        for row, solved, relative in zip(rows, summary["solved"], summary["relative"], strict=True):
+            unsolved = len(part.values) - solved
+            row.append(f"{relative:,.2f}" + f" ({unsolved:,})" * (unsolved > 0) if solved else "–")
     column = profile.results.attribute(by)
     explanation = (
         "Each algorithm's shifted geometric mean over the least in the group. Brackets count the problems that it "

@@ -13,7 +13,7 @@ from ..results.profile import Profile
 from .style import Pen, named_count, pens
 
 _Array = NDArray[np.float64]
-_FARTHEST = 1e200
+_FARTHEST = 1e100
 _MARKERS_PER_CURVE = 6
 
 
@@ -73,8 +73,7 @@ class Chart:
 def lay_out(curves: Curves, look: Look) -> Chart:
     """By default the axis runs a little past the last step, so that every curve is seen to level off."""
     ratios = isinstance(curves, Profile)
-    first, last = curves.extent()
-    last = min(last, _FARTHEST)
+    first, last = (min(max(end, 1 / _FARTHEST), _FARTHEST) for end in curves.extent())
     if look.log:
         low = 1.0 if ratios else first / max((last / first) ** 0.03, 1.1)
         high = max(last * (last / low) ** 0.05, 2 * low if last < 1.001 * low else 0)

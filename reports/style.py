@@ -20,7 +20,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#5
 GREYS = ("#000000", "#707070")
 FAINT = "#C4C4C4"
 # On and off lengths, in line widths. Five patterns against eight colours give 40 different lines.
-DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.5), (1, 1.2), (5, 1.3, 1, 1.3), (8, 2))
+DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.5), (1, 1.2), (5, 1.3, 1, 1.3), (6, 1.3, 1, 1.3, 1, 1.3))
 MARKERS = "osD^vPX*<>ph"
 FORMATS = (".png", ".svg", ".pdf")
 _ALL_NAMED, _LEADERS = 20, 10

@@ -98,7 +98,10 @@ def performance_profile(
 def shifted_geomean(costs: pd.DataFrame, shift: float, penalty: float) -> pd.Series:
     # Sorted, so that the order of the problems cannot break a tie through rounding.
     values = np.sort(np.minimum(costs.to_numpy(), penalty), axis=0)
-    means = shift * np.expm1(np.log1p(values / shift).mean(0)) if shift else np.exp(np.log(values).mean(0))
+    with np.errstate(over="ignore"):
+        means = (
+            shift * np.expm1(np.log1p(values / shift).mean(0)) if shift else np.exp(np.log(values).mean(0))
+        )
     return pd.Series(means, costs.columns)
 
 

@@ -29,7 +29,8 @@ function valuesOf(entry, view, problems) {
 function drawLegend(ranking, penOf) {
   const focused = document.activeElement, holder = byId("algorithms"), scrolled = holder.scrollTop;
   const order = new Set([...ranking.map((entry) => entry.index), ...DATA.algorithms.keys()]);
-  const label = (a) => element("label", {}, switches[a], swatch(switches[a].checked ? penOf(a) : FAINT), DATA.algorithms[a]);
+  const name = (a) => element("span", {}, ...DATA.algorithms[a].split(/(?=:)/).flatMap((part) => [element("wbr"), part]));
+  const label = (a) => element("label", {}, switches[a], swatch(switches[a].checked ? penOf(a) : FAINT), name(a));
   holder.replaceChildren(...[...order].map(label));
   holder.scrollTop = scrolled;
   focused?.focus({ preventScroll: true });
@@ -77,7 +78,7 @@ function update() {
 
   byId("headline").textContent = headline(ranking, problems.length, cost.name);
   byId("explanation").textContent = view.explanation;
-  byId("conventions").textContent = `Over all algorithms and problems: ${cost.conventions.join(" ")}`;
+  byId("conventions").textContent = cost.conventions.join(" ");
   byId("cost").textContent = cost.name;
   drawCurves(byId("plot"), curves.filter((curve) => curve.values.length), view, byId("log").checked, byId("limit").valueAsNumber);
   drawLegend(ranking, penOf);

@@ -14,6 +14,7 @@ from .filters import matching
 from .request import Request, Source
 
 _KEYS = ["problem", "algorithm"]
+_CONDITIONS = ("machine", "scale", "seed", "tolerance", "time_limit", "threads")
 _MEASURES = {"status", "cost", "message", "host", "time", "iterations", "objective", "residual"}
 _MEASURES |= {"cpu_time", "peak_memory"}
 
@@ -22,7 +23,9 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
     notes = [note for source in sources for note in source.notes]
     costs = list(dict.fromkeys(source.cost for source in sources if source.cost))
     if len({cost.casefold() for cost in costs}) > 1:
-        raise ResultsError(f"the files hold different costs ({', '.join(costs)}): choose one with --cost")
+        raise ResultsError(
+            f"the files hold different costs ({', '.join(costs)}): choose one that all have with --cost"
+        )
     renamings = [{} for _ in sources] if request.merge else _tell_apart(sources, notes)
     rows = _stacked([_renamed(source, names) for source, names in zip(sources, renamings, strict=True)])
     for key, other in (_KEYS, _KEYS[::-1]):
@@ -44,8 +47,9 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         if source.run and len(source.run.histories)
     ]
     runs = tuple(source.run for source in sources if source.run)
-    if any(run.provenance.get("machine") != runs[0].provenance.get("machine") for run in runs):
-        notes.append("The runs were made on different machines, so their times may not be comparable.")
+    facts = [run.provenance | run.plan for run in runs]
+    if differing := [key for key in _CONDITIONS if any(own.get(key) != facts[0].get(key) for own in facts)]:
+        notes.append(f"The runs differ in {', '.join(differing)}, so their results may not be comparable.")
     limits = [source.limit for source in sources if source.limit]
     return Results(
         pd.DataFrame(matrix, problems, algorithms),

@@ -24,7 +24,7 @@ _ALIASES = {
     "time": (*_TIME_COLUMNS, "elapsed time", "cpu time", "duration"),
     "iterations": ("iterations", "iters", "iter", "nit", "number of iterations"),
 }
-_COST_COLUMNS = ("cost", *_ALIASES["time"])
+_COST_COLUMNS = (*_ALIASES["time"], "cost")
 _SIZES = re.compile(r"n|m|(?i:size|rows|col(umn)?s|nnz|nonzeros|n?vars?|variables|constraints|dim(ension)?)")
 _LABELS = re.compile(r"family|group|seed|rep|repeat|repetition|run|trial")
 _TOTALS = re.compile(r"(grand)?totals?|sum|(shifted|scaled)?(geo|geometric)?mean|average|median")
@@ -71,7 +71,7 @@ def read_long(sheet: Sheet, request: Request, statuses: NDArray[np.object_] | No
         "status": pd.Categorical(outcomes.statuses),
         "cost": outcomes.costs,
     }
-    label = "time" if cost in map(sheet.find, _TIME_COLUMNS) and "ms" not in cost else cost
+    label = _label(sheet, cost)
     for name in sheet.frame:
         if name == cost:
             rows.setdefault(label, outcomes.measured)
@@ -159,6 +159,14 @@ def _cost_column(sheet: Sheet, request: Request, taken: list[str | None]) -> str
     if len(candidates) != 1:
         raise _unclear(sheet, "holds the cost", "--cost")
     return str(candidates[0])
+
+
+def _label(sheet: Sheet, column: str) -> str:
+    """One name for a cost that files spell differently. A unit other than seconds stays, so it is never mixed."""
+    if column in map(sheet.find, _ALIASES["iterations"]):
+        return "iterations"
+    other_unit = re.search(r"[(\[](?!s(ec\w*)?[)\]])", column, re.IGNORECASE)
+    return "time" if column in map(sheet.find, _TIME_COLUMNS) and not other_unit else column
 
 
 def _unclear(sheet: Sheet, role: str, option: str) -> ResultsError:

@@ -2,11 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _MARKED = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d)")
 _OTHER = {".": ",", ",": "."}
 
@@ -44,4 +45,4 @@ def decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
 
 
 def _tidy(text: str) -> str:
-    return _SPACED_THOUSANDS.sub("", text.strip().replace("−", "-"))
+    return _SPACED_THOUSANDS.sub("", unicodedata.normalize("NFKC", text).strip().replace("−", "-"))

@@ -10,12 +10,12 @@ from .sheet import Sheet
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r"\s*(\[\s*)?(\{\s*[\"}]|\]\s*$)", text))
+    return bool(re.match(r"\s*((//|#).*\n\s*){0,20}(\[\s*)?(\{\s*[\"}]|\]\s*$)", text))
 
 
 def json_sheet(text: str, name: str) -> Sheet:
     """A nested object's keys become columns such as `stats.time`."""
-    decoder, between = json.JSONDecoder(), re.compile(r"[\s,\[\]]*")
+    decoder, between = json.JSONDecoder(), re.compile(r"(?:[\s,\[\]]+|(?://|#).*)*")
     records: list[dict[str, object]] = []
     lines: list[int] = []
     line, position = 1, 0

@@ -19,7 +19,7 @@ _GUARDED_FORMULA = re.compile(r"'(?='*[=+\-@])")
 
 def plain(name: object) -> str:
     """A header or a word, without its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name)).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name))).casefold()
 
 
 def clean(cell: object) -> str:

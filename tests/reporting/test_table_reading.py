@@ -128,6 +128,12 @@ def test_two_files_with_one_solver_name_are_merged_only_when_asked(read):
     assert read(*files, merge=True).costs.loc["p"].to_dict() == {"a": 2, "b": 2}
 
 
+def test_costs_in_different_units_are_never_mixed(read):
+    assert read("problem,solver,runtime\np,a,1\n", "problem,solver,Time [s]\np,b,2\n").cost == "time"
+    with pytest.raises(ResultsError, match="different costs"):
+        read("problem,solver,time\np,a,1\n", "problem,solver,time (ms)\np,b,2\n")
+
+
 def test_names_stay_text_and_case_joins_only_what_cannot_be_distinct(read):
     results = read("problem,solver,time\nNA,a,1\nna,b,2\n007,a,3\n7,a,4\nX,a,5\nx,a,6\n")
     assert list(results.costs.index) == ["NA", "007", "7", "X", "x"]
@@ -164,7 +170,8 @@ def test_perprof_flags_are_whole_words(read):
 
 
 def test_gams_definition_over_several_lines(read):
-    head = "* Trace Record Definition\n* GamsSolve\n* InputFileName,SolverName\n* ,ModelStatus,\n* SolverStatus,SolverTime\n*\n"
+    names = "* InputFileName,SolverName\n* ,ModelStatus,\n* SolverStatus,SolverTime\n"
+    head = f"* Trace Record Definition\n* GamsSolve\n{names}*\n"
     results = read(head + "p,S,1,1,2.5\nq,S,8,3,60\nr,S,1,1,NA\ns,S,13,1,1\n")
     assert results.cells["status"].tolist() == ["solved", "time_limit", "missing", "failed"]
 
