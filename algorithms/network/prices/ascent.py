@@ -36,7 +36,7 @@ def ascend(
         tolerance = _settle(graph, state, scratch)
         balanced = largest_size(state.excess) <= tolerance
         if balanced and not release_ties(graph, state, tolerance, idle > patience):
-            if _has_not_drifted(graph, state, _DRIFT * 10.0**restarts):
+            if _is_accurate(graph, state, _DRIFT * 10.0**restarts, np.inf if restarts else graph.vast):
                 return OPTIMAL, steps
             if restarts == _MOST_RESTARTS:
                 return UNFINISHED, steps
@@ -74,8 +74,8 @@ def _settle(graph: Graph, state: State, scratch: Scratch) -> float:
 
 
 @step
-def _has_not_drifted(graph: Graph, state: State, drift: float) -> bool:
-    """Whether each flow is still the best at the tension that the prices themselves give."""
+def _is_accurate(graph: Graph, state: State, drift: float, vast: float) -> bool:
+    """Whether each flow is the best at the tension that the prices give, and none is vast for no gain."""
     take_differences(graph, state.price, state.tension)
     margin = drift * max(largest_size(state.price), graph.price_unit)
     faults = 0
@@ -84,6 +84,9 @@ def _has_not_drifted(graph: Graph, state: State, drift: float) -> bool:
         marginal = graph.b[arc] + 2 * graph.h[arc] * state.x[arc] * (weight < TIED)
         low, high = marginal if weight else low, marginal if weight else high
         faults += (state.tension[arc] < low - margin) | (state.tension[arc] > high + margin)
+        faults += (
+            (weight == 0) & (abs(state.x[arc]) >= vast) & (abs(state.tension[arc] - graph.b[arc]) <= margin)
+        )
     return not faults
 
 

@@ -38,6 +38,8 @@ class Graph(NamedTuple):
     #: The least flow and a typical price in the data: the scales of rounding where the answer is zero.
     flow_unit: float
     price_unit: float
+    #: A bound this large, such as 1e20, usually means none. A flow of its size drowns all others in rounding.
+    vast: float
 
 
 class Pattern(NamedTuple):
@@ -90,6 +92,7 @@ def build_graph(network: NetworkQP) -> Graph:
         conductance = np.where(bends, 0.5 / h, 0.0)
         flows = np.abs(np.concatenate([lower, upper, b * conductance]))
     flows = flows[(flows > 0) & (flows < np.inf)]
+    flows = np.sort(flows) if flows.size else np.ones(1)
     return Graph(
         node_of_row[head],
         node_of_row[tail],
@@ -100,8 +103,9 @@ def build_graph(network: NetworkQP) -> Graph:
         conductance,
         np.flatnonzero(conductance).astype(np.uint32),
         node_of_row[:-1],
-        float(flows.min()) if flows.size else 1.0,
+        float(flows[0]),
         price_unit,
+        1e6 * float(flows[flows.size // 8]),
     )
 
 

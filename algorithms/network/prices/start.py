@@ -9,9 +9,9 @@ from .state import Scratch, State, copy, free, largest_size, rest, step, take_di
 @step
 def start(graph: Graph, state: State, scratch: Scratch) -> bool:
     """Start afresh near the present prices. Return False if there are none: a cycle earns without limit."""
-    # A bound such as 1e20 usually means none, and a flow that size would drown all others in rounding.
-    for vast in (1e8, 1e16, np.inf):
-        if _shortest_paths(graph, state, scratch, vast * graph.flow_unit):
+    # Keep flows off the vast bounds if that is possible.
+    for vast in (graph.vast, 1e6 * graph.vast, np.inf):
+        if _shortest_paths(graph, state, scratch, vast):
             break
     else:
         return False
