@@ -165,7 +165,7 @@ def _common_length(arrays: dict[str, ArrayLike]) -> int:
     lengths = {
         name: len(values)  # type: ignore[arg-type]
         for name, values in arrays.items()
-        if hasattr(values, "__len__") and getattr(values, "ndim", 1) and not isinstance(values, str)
+        if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0 and not isinstance(values, str)
     }
     first, n = next(iter(lengths.items()), ("", 1))
     for name, length in lengths.items():

@@ -101,7 +101,7 @@ class Curved(Subproblem):
         return uses
 
     def _by_search(self, items: Indices, level: float) -> Floats:
-        past = level - np.clip(level, self._low[items], self._high[items])
+        past: Floats = level - np.clip(level, self._low[items], self._high[items])
         return self._bounded(items, level) + self._continuation[items] * past
 
     def _bounded(self, items: Indices, level: float) -> Floats:

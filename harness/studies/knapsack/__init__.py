@@ -1,0 +1,1 @@
+"""The study of algorithms for the continuous resource allocation problem."""
