@@ -29,7 +29,7 @@ class Study:
     @property
     def tally(self) -> str:
         counts = Counter(claim.holds if claim.holds is None else bool(claim.holds) for claim in self.claims)
-        return f"Of {len(self.claims)} claims: {counts[True]} hold, {counts[False]} do not, {counts[None]} not testable here."
+        return f"Claims that hold: {counts[True]}. That do not: {counts[False]}. Not testable here: {counts[None]}."
 
     @property
     def caveats(self) -> list[str]:

@@ -1,13 +1,16 @@
 """Hand whole problems to a dask scheduler, so that all algorithms on one problem share a host."""
 
+import asyncio
 import contextlib
+import math
 import operator
 import os
+import queue
 import sys
 import time
 import uuid
 from collections.abc import Generator, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -21,6 +24,7 @@ from ..progress import note
 from ..provenance import hash_files, measuring_sources
 from ..turns import Measured, make_cell
 from ..workers.contest import Outcome
+from ..workers.faults import shorten
 from ..workers.plugins import is_library
 from ..workers.seat import Setup
 from . import parcel, remote
@@ -34,12 +38,22 @@ _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 1.0
 
 
+async def _knock(address: str) -> None:
+    security = distributed.Security().get_connection_args("client")
+    connection = await distributed.comm.connect(address, timeout=_CONNECT_SECONDS, **security)
+    await connection.close()
+
+
 class Cluster:
     def __init__(self, address: str) -> None:
         self._address, self._key = address, uuid.uuid4().hex
+        self._workers, self._counted = 1, -math.inf
         try:
+            # A client that fails to start hangs, and then prints a traceback as it is collected.
+            with ThreadPoolExecutor(1) as own_thread:  # A notebook's thread already runs an event loop.
+                own_thread.submit(asyncio.run, _knock(address)).result()
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(f"cannot reach a dask scheduler at {address}: {error}") from None
 
     def __enter__(self) -> Self:
@@ -57,35 +71,37 @@ class Cluster:
         job = self._job(setup, plan)
         hosts = store.meta()["provenance"].get("hosts", {})
         pending: dict[Any, Task] = {}
-        workers, last_look = 1, -_LOOK_SECONDS
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while True:
+            # Only what the workers can take is submitted, so memory stays flat.
+            while len(pending) < max(self._count_workers(), 1) * setup.jobs and (task := next(tasks, None)):
+                # Wrapped, or dask would search the arguments for names of its own tasks.
+                call = partial(remote.measure, job, *task, parcel.pack_problem(task[0]))
+                with self._explained():
+                    future = self._client.submit(operator.call, call, key=f"rhotau-{uuid.uuid4().hex}")
+                future.add_done_callback(finished.put)
+                pending[future] = task
+            if not pending:
+                return
             try:
-                if time.monotonic() - last_look >= _LOOK_SECONDS:
-                    last_look, before, workers = time.monotonic(), workers, len(self._client.nthreads())
-                    if before and not workers:
-                        note(f"Waiting for a worker to join {self._address}.")
-                # Only what the workers can take is submitted, so memory stays flat.
-                while len(pending) < max(workers, 1) * setup.jobs and (task := next(tasks, None)):
-                    # Wrapped, or dask would search the arguments for names of its own tasks.
-                    call = partial(remote.measure, job, *task, parcel.pack_problem(task[0]))
-                    pending[self._client.submit(operator.call, call, key=f"rhotau-{uuid.uuid4().hex}")] = task
-                if not pending:
-                    return
-                done = distributed.wait(
-                    list(pending), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED"
-                ).done
-            except TimeoutError:
+                future = finished.get(timeout=_LOOK_SECONDS)
+            except queue.Empty:
                 continue
-            except Exception as error:
-                if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
-                    raise
-                raise self._lost(error) from None
-            for future in done:
-                cells, machine = self._result(future, pending.pop(future))
-                if machine and machine["host"] not in hosts:
-                    hosts[machine["host"]] = machine
-                    store.set_meta("provenance", store.meta()["provenance"] | {"hosts": hosts})
-                yield cells
+            cells, machine = self._result(future, pending.pop(future))
+            future.release()
+            if machine and machine["host"] not in hosts:
+                hosts[machine["host"]] = machine
+                store.set_meta("provenance", store.meta()["provenance"] | {"hosts": hosts})
+            yield cells
+
+    def _count_workers(self) -> int:
+        if time.monotonic() - self._counted >= _LOOK_SECONDS:
+            with self._explained():
+                before, self._workers = self._workers, len(self._client.nthreads())
+            self._counted = time.monotonic()
+            if before and not self._workers:
+                note(f"Waiting for a worker to join {self._address}.")
+        return self._workers
 
     def _job(self, setup: Setup, plan: Plan) -> remote.Job:
         files = [file for file in plan.user_files if not is_library(file)]
@@ -102,19 +118,23 @@ class Cluster:
         )
 
     def _result(self, future: Any, task: Task) -> tuple[list[Measured], dict[str, Any]]:
+        with self._explained():
+            try:
+                result: tuple[list[Measured], dict[str, Any]] = future.result()
+            except distributed.KilledWorker:
+                outcome = Outcome(Status.CRASHED, "every cluster worker that took this problem died")
+                cells = (replace(make_cell(task[0], label, [outcome]), host="") for label in task[1])
+                return list(map(Measured, cells)), {}
+        return result
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
         try:
-            result: tuple[list[Measured], dict[str, Any]] = future.result()
-        except distributed.KilledWorker:
-            outcome = Outcome(Status.CRASHED, "every cluster worker that took this problem died")
-            return [Measured(replace(make_cell(task[0], label, [outcome]), host="")) for label in task[1]], {}
+            yield
         except InputError:
             raise
         except Exception as error:
-            raise self._lost(error) from None
-        return result
-
-    def _lost(self, error: Exception) -> InputError:
-        return InputError(
-            f"the cluster at {self._address} failed: {type(error).__name__}: {error}\n"
-            "Every worker needs rhotau installed. Finished cells are kept: run again with the same --out."
-        )
+            raise InputError(
+                f"the cluster at {self._address} failed: {type(error).__name__}: {shorten(error)}\n"
+                "Finished cells are kept. Check that every worker has rhotau, and run again with the same --out."
+            ) from None

@@ -14,7 +14,6 @@ from ..experiment import Experiment
 from ..plan import Plan
 from ..preparing import fetch_data, make_setup, prepare, start_and_report
 from ..progress import ProgressBar, note
-from ..workers.desk import Desk
 from ..workers.seat import Seat
 from . import revision, sources
 from .duel import Contender, Duel

@@ -1,5 +1,6 @@
 """Make each side load its own tree's code, and prove that it did."""
 
+import functools
 import hashlib
 import sys
 from collections.abc import Mapping
@@ -30,6 +31,7 @@ def counterpart(path: Path, repository: Path, tree: Path) -> Path:
     return tree / path.relative_to(repository) if inside else path
 
 
+@functools.cache
 def _environment(repository: Path) -> Path:
     prefix = Path(sys.prefix).resolve()
     return prefix if prefix != repository and prefix.is_relative_to(repository) else repository / ".git"
@@ -59,7 +61,6 @@ def setup_for(tree: Path, repository: Path, setup: Setup) -> Setup:
         homes=homes,
         search_path=tuple(map(str, roots)),
         from_source=(tree, repository),
-        environment={"PYTHONDONTWRITEBYTECODE": "1"},
     )
 
 

@@ -40,7 +40,7 @@ class Desk:
             definitions.unpack(defined)
 
     def import_plugin(self, plugin: plugins.Plugin, limit: float) -> None:
-        if isinstance(plugin, Path):
+        if isinstance(plugin, Path) and b"numba" in plugin.read_bytes():
             import numba  # noqa: F401  Lets the clock stand still if the plugin compiles.
         self._stopwatch.begin(Phase.IMPORTING, limit)
         plugins.import_plugin(plugin)

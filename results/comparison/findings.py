@@ -104,7 +104,9 @@ def _family_finding(
     timing: Timing | None,
     tolerance: float,
 ) -> Finding:
-    failing, fixed, added, removed, still_failing = [], [], [], [], 0
+    failing: list[Change] = []
+    fixed: list[Change] = []
+    added, removed, still_failing = [], [], 0
     iterations, residuals = [], []
     floor = _RESIDUAL_FLOOR * tolerance
     for problem, (old, new) in cells.items():

@@ -1,0 +1,2 @@
+SLOWDOWN = {}
+WRONG = []

@@ -1,0 +1,6 @@
+import numba
+
+
+@numba.njit(cache=True)
+def halvings():
+    return 75

@@ -1,0 +1,109 @@
+import json
+import socket
+import subprocess
+
+import pytest
+from harness.support import BENCH, TOY, Family, rows, wait_for, write_plugin
+
+from rhotau.results.run import open_run
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+PLUGIN = """
+import helper
+@algorithm("where", solves=Echo)
+def where(p, name=""):
+    time.sleep(helper.PAUSE)
+    counts = {"keeper": os.getppid(), "shipped": "rhotau-job-" in helper.__file__}
+    return Solution(p.target, counts=counts)
+@algorithm("dies", solves=Echo)
+def dies(p):
+    os.abort()
+@algorithm("hangs", solves=Echo)
+def hangs(p):
+    time.sleep(600)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, family = tmp_path_factory.mktemp("cluster"), Family()
+    family.environment["RHOTAU_DATA"] = str(folder / "no-data")
+    file = folder / "scheduler.json"
+
+    def dask(*arguments):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return family.start(*arguments, *LOOPBACK, cwd=folder, program=BENCH.with_name("dask"), **quiet)
+
+    processes = [dask("scheduler", "--port", 0, "--scheduler-file", file)]
+    try:
+        address = json.loads(
+            wait_for(lambda: file.exists() and file.read_text().endswith("}") and file.read_text())
+        )["address"]
+        processes += [dask("worker", address, "--nthreads", 2, "--no-nanny") for _ in range(2)]
+        from distributed import Client
+
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes[1:], family
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def plugin_with_helper(folder):
+    (folder / "helper.py").write_text("PAUSE = 0.02\n")
+    return write_plugin(folder, PLUGIN)
+
+
+def test_a_cluster_run_equals_a_local_one_with_no_shared_files(bench, tmp_path, cluster):
+    address, _, family = cluster
+    (tmp_path / "own.txt").write_text("1 2 3\n")
+    command = ("run", *plugin_with_helper(tmp_path), "--problems", "p0,own.txt", "--time-limit", 0.5)
+    bench(*command, "--out", "local")
+    bench(*command, "--out", "remote", "--cluster", address)
+    local, remote = open_run(tmp_path / "local"), open_run(tmp_path / "remote")
+    columns = ["problem", "algorithm", "status", "objective"]
+    assert remote.cells[columns].equals(local.cells[columns])
+    assert list(remote.cells["status"]) == ["solved", "solved", "crashed", "time_limit"] * 2
+    assert (local.cells["shipped"].max(), remote.cells["shipped"].min()) == (0, 1)
+    assert set(remote.cells["host"]) == set(remote.provenance["hosts"]) == {socket.gethostname()}
+    wait_for(lambda: len(family.alive()) == 3, seconds=10)
+
+
+def test_public_data_travels_with_the_task(bench, tmp_path, cluster, data):
+    chosen = ("--suite", "lp", "--problems", "afiro", "--algorithms", "highs-simplex")
+    bench("run", *chosen, "--out", "out", "--cluster", cluster[0])
+    assert float(rows(tmp_path / "out")["afiro", "highs-simplex"]["objective"]) == pytest.approx(
+        -464.75314286
+    )
+
+
+def test_a_worker_killed_mid_run_loses_nothing(tmp_path, cluster):
+    address, workers, family = cluster
+    chosen = ("--scale", "paper", "--algorithms", "where:name=a|b", "--repeats", 2)
+    process = Family().start(
+        "run", *plugin_with_helper(tmp_path), *chosen, "--out", "out", "--cluster", address, cwd=tmp_path
+    )
+
+    def both_have_delivered():
+        cells = open_run(tmp_path / "out").cells if (tmp_path / "out" / "run.sqlite").exists() else {}
+        return "keeper" in cells and cells["keeper"].nunique() == 2
+
+    wait_for(both_have_delivered)
+    workers[0].kill()
+    assert len(open_run(tmp_path / "out").cells) < 120
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 0, errors
+    cells = open_run(tmp_path / "out").cells
+    assert len(cells) == 120 and set(cells["status"]) == {"solved"}
+    assert (cells.groupby("problem")["keeper"].nunique() == 1).all()
+    wait_for(lambda: len(family.alive()) == 2, seconds=10)
+
+
+def test_a_bad_address_is_a_clear_error(bench):
+    assert (
+        "cannot reach a dask scheduler"
+        in bench("run", *TOY, "--cluster", "nonsense://127.0.0.1:1", status=2).stderr
+    )

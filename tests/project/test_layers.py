@@ -1,0 +1,49 @@
+import ast
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).parents[2]
+MAY_IMPORT = {
+    "problems": set(),
+    "algorithms": {"problems"},
+    "harness": {"problems", "algorithms", "reports", "results"},
+    "reports": {"results"},
+    "results": set(),
+}
+
+
+def imported(file):
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = ["rhotau", *file.parents[node.level - 1].relative_to(CHECKOUT).parts] if node.level else []
+            yield from (".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names)
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way(package):
+    names = {name for file in (CHECKOUT / package).rglob("*.py") for name in imported(file)}
+    used = {name.split(".")[1] for name in names if name.startswith("rhotau.")}
+    assert used - {package} == MAY_IMPORT[package]
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_every_public_name_exists(package):
+    module = importlib.import_module(f"rhotau.{package}")
+    assert module.__all__ and all(callable(getattr(module, name)) for name in module.__all__)
+
+
+def test_bench_profile_loads_no_solver(tmp_path):
+    (tmp_path / "times.csv").write_text("problem,a,b\np,1,2\nq,3,1\n")
+    script = (
+        "import sys; from rhotau.harness.cli import main; "
+        "main(['profile', 'times.csv', '--out', 'p.png'], standalone_mode=False); "
+        "assert not {'numba', 'highspy', 'cvxpy', 'osqp', 'piqp', 'rhotau.algorithms'} & set(sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0 and (tmp_path / "p.png").exists(), done.stderr
