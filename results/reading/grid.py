@@ -60,7 +60,7 @@ def delimited_sheet(text: str, name: str) -> Sheet:
     width = max(len(row) for row, _ in sample[top:])
     try:
         grid = pd.read_csv(
-            io.StringIO(body),
+            io.BytesIO(body.encode()),
             sep=r"\s+" if separator == " " else separator,
             names=range(width),
             dtype=object,
@@ -153,9 +153,9 @@ def _under_header(grid: pd.DataFrame, name: str, separator: str) -> Sheet:
     """Name the columns after the first row, and drop blank rows, blank columns and repeats of the header."""
     header = [" ".join(clean(cell).split()) for cell in grid.iloc[0]]
     cells = grid.to_numpy(object)
-    blank = np.arange(len(cells))
+    blank = np.flatnonzero(cells[:, -1] == "")
     for column in cells.T:
-        blank = blank[[not str(cell).strip() for cell in column[blank]]] if len(blank) else blank
+        blank = blank[np.array([not str(cell).strip() for cell in column[blank]], dtype=bool)]
     headers = np.flatnonzero(cells[:, 0] == cells[0, 0])
     keep = np.ones(len(cells), dtype=bool)
     keep[blank] = keep[headers[(cells[headers] == cells[0]).all(axis=1)]] = False

@@ -55,7 +55,7 @@ def read_outcomes(
     """Read a column of costs. Where `statuses` holds a failure, the cost cell is not looked at."""
     measured = sheet.numbers(column)
     costs = measured.copy()
-    statuses = np.full(len(costs), SOLVED, dtype=object) if statuses is None else statuses.copy()
+    statuses = np.array([SOLVED], dtype=object).repeat(len(costs)) if statuses is None else statuses.copy()
     claimed = statuses == SOLVED
     costs[~claimed] = np.where(statuses[~claimed] == MISSING, np.nan, np.inf)
     odd = np.flatnonzero(claimed & ~(np.isfinite(costs) & (costs >= 0)) | claimed & _marked(costs, request))
