@@ -10,6 +10,8 @@ from ..network.successive import Stop, SuccessiveLP
 from ..outside.model import model_of
 from ..registry import algorithm
 
+_HISTORY_POINTS = 300
+
 
 @algorithm("slp", solves=Program, requires=("highspy",))
 def slp(
@@ -30,7 +32,7 @@ def slp(
     """
     zero = np.zeros(program.c.size)
     x0 = None if program.constraints.distances(zero).any() else zero
-    return SuccessiveLP(model_of(program), program.constant).solve(
+    found = SuccessiveLP(model_of(program), program.constant).solve(
         x0,
         tolerance=tolerance,
         stop=stop,
@@ -38,3 +40,6 @@ def slp(
         time_limit=time_limit,
         history=history,
     )
+    if history:
+        history[:-1] = history[: -1 : len(history) // _HISTORY_POINTS + 1]
+    return found

@@ -8,8 +8,8 @@ from scipy import sparse
 from ..errors import InputError
 from ..feasibility.matrix import canonical_csr
 
-#: With its diagonal scaled to 1, Q may have eigenvalues this far below 0, as rounded data often does.
-EIGENVALUE_SLACK = 1e-7
+#: Q counts as semidefinite within this relative change of its entries: files often keep only six digits.
+_ROUNDING = 5e-6
 _ASYMMETRY_SLACK = 1e-10
 
 
@@ -41,14 +41,15 @@ def _is_semidefinite(Q: sparse.csr_array) -> bool:
     diagonal = Q.diagonal()[used]
     if (diagonal <= 0).any():
         return False
-    if (abs(Q).sum(axis=1)[used] <= (2 + EIGENVALUE_SLACK) * diagonal).all():
+    if (abs(Q).sum(axis=1)[used] <= (2 + _ROUNDING) * diagonal).all():
         return True
 
     from scipy.sparse.linalg import splu
 
     # Elimination down the diagonal has positive pivots exactly if the matrix is positive definite.
     scale = sparse.diags_array(diagonal**-0.5)
-    shifted = scale @ Q[used][:, used] @ scale + EIGENVALUE_SLACK * sparse.eye_array(used.size)
+    scaled = scale @ Q[used][:, used] @ scale
+    shifted = scaled + sparse.diags_array(_ROUNDING * abs(scaled).sum(axis=1))
     try:
         factors = splu(
             shifted.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}

@@ -51,6 +51,8 @@ def _read_draft(path: Path) -> Draft:
     text = read_text(path)
     if format_suffix(path) not in FORMATS:
         raise InputError(f"cannot tell the format of {path}: its name must end in {', '.join(FORMATS)}")
+    if not text or text.isspace():
+        raise InputError(f"{path} is empty")
     try:
         draft = FORMATS[format_suffix(path)](text)
     except LineError as fault:

@@ -35,7 +35,7 @@ def _instance(entry: Entry) -> Instance:
     time_limit=4.0,
     repeats=1,
     from_file=read_program,
-    suffixes=SUFFIXES,
+    suffixes=[suffix for suffix in SUFFIXES if not suffix.startswith(".qps")],
 )
 def lp(scale: str) -> Iterator[Instance]:
     """Netlib's linear programs, solved to their published optima."""

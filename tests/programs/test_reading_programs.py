@@ -17,7 +17,6 @@ from rhotau.algorithms.outside.model import model_of
 from rhotau.algorithms.outside.mps import write_mps
 from rhotau.problems import InputError, NetworkQP, read, text
 from rhotau.problems.data.manifest import entries
-from rhotau.problems.program.reading import read_constraints, read_program
 
 both_formats = pytest.mark.parametrize(("content", "name"), [(MPS, "a.mps"), (LP, "a.lp")], ids=["mps", "lp"])
 
@@ -171,6 +170,10 @@ def test_fixed_format_with_spaces_in_names_and_blank_sets(load, way):
     program = load(SAVED[way](spaced))
     assert_same(program, SAMPLE)
     assert program.names[0].upper() == "X 1"
+
+
+def test_fixed_format_repeats_a_blank_column_name(load):
+    assert_same(load(edit(MPS, "X         NEED", "          NEED")), SAMPLE)
 
 
 def test_numeric_names_and_comments(load):
@@ -327,7 +330,7 @@ def test_what_we_or_highs_write_has_the_same_optimum(tmp_path, seed):
 def test_every_public_file_has_its_published_sizes(data, name, count):
     assert len(entries(name)) == count
     for entry in entries(name):
-        A = read_constraints(data / entry.path).A
+        A = read(data / entry.path).constraints.A
         assert (*A.shape, A.nnz) == (entry.rows, entry.columns, entry.nonzeros), entry.key
 
 
@@ -351,7 +354,7 @@ def test_highs_reads_the_same_where_it_reads_right(data, file):
 
 
 def test_numeric_names_give_the_published_optimum(data):
-    assert solve(read_program(data / "maros-meszaros/dpklo1.qps.gz")).objective == pytest.approx(0.37009622)
+    assert solve(read(data / "maros-meszaros/dpklo1.qps.gz")).objective == pytest.approx(0.37009622)
 
 
 def test_networks_are_read_too(data):

@@ -52,6 +52,13 @@ def test_a_program_with_no_rows(needs, name):
     assert solve(Program(box, SAMPLE.c), name).objective == pytest.approx(-5.5)
 
 
+def test_slp_keeps_a_short_history():
+    history = []
+    result = solve(planted(0, 1)[0], "slp", tolerance=0, max_iterations=400, history=history)
+    assert len(history) <= 301
+    assert history[-1][0] == result.iterations
+
+
 def test_highs_declines_the_other_kind_of_program():
     assert solve(SAMPLE, "highs-qp").status is Status.UNSUPPORTED
     assert solve(planted(0, 1)[0], "highs-ipm").status is Status.UNSUPPORTED

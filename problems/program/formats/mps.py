@@ -59,20 +59,20 @@ def parse_mps(text: str) -> Draft:
     if "$ " in text:
         text = re.sub(r"[ \t]\$ .*", "", text)
     try:
-        return _parse(split_free(text), maximize)
+        return _parse(split_free(text), maximize, fixed=False)
     except LineError as as_free:
         try:
-            return _parse(split_fixed(text), maximize)
+            return _parse(split_fixed(text), maximize, fixed=True)
         except LineError as as_fixed:
             raise (as_fixed if as_fixed.line > as_free.line else as_free) from None
 
 
-def _parse(cards: Cards, maximize: bool) -> Draft:
+def _parse(cards: Cards, maximize: bool, fixed: bool) -> Draft:
     sections = _sections(cards)
     notes: Notes = []
     rows, kinds = _rows(sections["ROWS"])
     objective = _objective_row(sections["OBJNAME"], rows, kinds)
-    columns, matrix = _columns(sections["COLUMNS"], rows)
+    columns, matrix = _columns(sections["COLUMNS"], rows, fixed)
     sides, side_lines = _row_values(sections["RHS"], rows, notes)
     ranges, range_lines = _row_values(sections["RANGES"], rows, notes)
 
@@ -107,7 +107,7 @@ def _parse(cards: Cards, maximize: bool) -> Draft:
 def _sections(cards: Cards) -> dict[str, Cards]:
     """The lines of each section. What follows the name on a header's own line counts as a line of it."""
     if not len(cards):
-        raise LineError(1, "the file is empty")
+        raise LineError(1, "the file holds only comments")
     # A data line may begin with a keyword too, as in `RHS row 1.5`, but then it is longer.
     short = np.flatnonzero((cards.counts <= 2) | (np.arange(len(cards)) == 0))
     headers = [
@@ -181,9 +181,10 @@ def _objective_row(named: Cards, rows: dict[str, int], kinds: Words) -> int | No
     return row
 
 
-def _columns(cards: Cards, rows: dict[str, int]) -> tuple[dict[str, int], sparse.csr_array]:
+def _columns(cards: Cards, rows: dict[str, int], fixed: bool) -> tuple[dict[str, int], sparse.csr_array]:
     """The columns by name, and the matrix of all rows. A column may be resumed later."""
-    cards.require_counts((2, 3, 4, 5), "column row value [row value]")
+    # Only the fixed format can leave a column's name blank, to repeat it.
+    cards.require_counts((2, 3, 4, 5) if fixed else (3, 5), "column row value [row value]")
     try:
         entries = cards.pairs()
     except LineError as fault:
