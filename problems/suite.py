@@ -103,7 +103,9 @@ def suite(
 
 
 def add_suite(made: Suite) -> None:
-    earlier = (_suites if made.built_in else all_suites()).get(made.name)
+    if not made.built_in:
+        _load_built_in(mentioning=f'"{made.name}"')
+    earlier = _suites.get(made.name)
     if earlier and earlier.instances.__module__ != made.instances.__module__:
         raise InputError(
             f"suite {made.name!r} is already defined in {earlier.instances.__module__}: rename it"
@@ -115,15 +117,21 @@ def user_suites() -> list[Suite]:
     return [known for known in _suites.values() if not known.built_in]
 
 
-def all_suites() -> dict[str, Suite]:
-    """Those registered by plugins, and the built-in ones: each problem folder lists its own in `suites`."""
+def _load_built_in(mentioning: str = "") -> None:
+    """Each problem folder lists its suites in `suites`. Importing them all would slow every worker's start."""
     for path in sorted(Path(__file__).parent.glob("*/suites.py")):
-        importlib.import_module(f".{path.parent.name}.suites", __package__)
+        if mentioning in path.read_text(encoding="utf-8"):
+            importlib.import_module(f".{path.parent.name}.suites", __package__)
+
+
+def all_suites() -> dict[str, Suite]:
+    _load_built_in()
     return dict(_suites)
 
 
 def find_suite(name: str) -> Suite:
-    suites = _suites if name in _suites else all_suites()
-    if name not in suites:
-        raise unknown_name("suite", name, [known.name for known in suites.values() if known.listed])
-    return suites[name]
+    if name not in _suites:
+        _load_built_in(mentioning=f'"{name}"')
+    if name not in _suites and name not in all_suites():
+        raise unknown_name("suite", name, [known.name for known in _suites.values() if known.listed])
+    return _suites[name]
