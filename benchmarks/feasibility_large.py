@@ -1,8 +1,8 @@
 """`auto` against HiGHS on each generated kind of system with 1e6 nonzeros. Arguments select kinds.
 
-Simplex and interior point would run for minutes or hours, so they are stopped a little after the target
-ratio, and the figure is then a lower bound. PDLP tests a 2-norm, which is stricter than the check, so it
-is timed at the loosest power of ten as its tolerance whose point still passes.
+A peer that runs ten or eleven times as long as `auto` is stopped, and its figure is then a lower bound.
+PDLP tests a 2-norm, which is stricter than the check, so it is timed at the loosest tolerance, in powers
+of ten, at which its point still passes.
 """
 
 import sys
@@ -16,6 +16,12 @@ from rhotau.algorithms import solve
 from rhotau.problems.feasibility.generators import GENERATORS
 
 TOLERANCE = 1e-5
+#: Each with the ratio to reach, the ratio at which it is stopped, and the tolerances to try.
+PEERS = (
+    ("highs-pdlp", 2, 10, (1e-2, 1e-3, 1e-4, TOLERANCE)),
+    ("highs-simplex", 10, 11, (TOLERANCE,)),
+    ("highs-ipm", 10, 11, (TOLERANCE,)),
+)
 
 
 def passes(system, result):
@@ -24,31 +30,27 @@ def passes(system, result):
 
 def compare(kind):
     system, _ = GENERATORS[kind](10**6, np.random.default_rng(0))
-    ours = solve(system)
-    print(f"{kind}: {system}; auto: {ours.status} in {ours.iterations} iterations")
-    if ours.status != "solved":
+    first = solve(system)
+    print(f"{kind}: {system}; auto: {first.status} in {first.iterations} iterations")
+    if first.status != "solved":
         return False
 
-    for loosest in 10.0 ** np.arange(-2, -7, -1):
-        if passes(system, solve(system, "highs-pdlp", tolerance=loosest)):
-            break
-    times = side_by_side(
-        {"auto": lambda: solve(system), "pdlp": lambda: solve(system, "highs-pdlp", tolerance=loosest)},
-        rounds=2,
-    )
-    report("    auto: seconds", times["auto"])
-    met = [report(f"    highs-pdlp at {loosest:g} / auto", times["pdlp"] / times["auto"], at_least=2)]
+    ours = side_by_side({"auto": lambda: solve(system)}, rounds=3)["auto"]
+    report("    auto: seconds", ours)
 
-    cap = 11 * times["auto"]
-    for peer in ("highs-simplex", "highs-ipm"):
-        start = time.perf_counter()
-        result = solve(system, peer, time_limit=cap)
-        seconds = time.perf_counter() - start
-        if result.status == "solved":
-            met.append(report(f"    {peer} / auto", seconds / times["auto"], at_least=10))
-        else:
-            what = f"    {peer} / auto: a lower bound, since it ended in {result.status}"
-            met.append(report(what, min(seconds, cap) / times["auto"], at_least=10))
+    met = []
+    for peer, target, stop, tolerances in PEERS:
+        cap = stop * ours
+        for tolerance in tolerances:
+            start = time.perf_counter()
+            result = solve(system, peer, tolerance=tolerance, time_limit=cap)
+            seconds = time.perf_counter() - start
+            if (passed := passes(system, result)) or result.status != "solved":
+                break
+        what = f"    {peer} at {tolerance:g} / auto"
+        if not passed:
+            what, seconds = f"{what}: a lower bound ({result.status})", min(seconds, cap)
+        met.append(report(what, seconds / ours, at_least=target))
     return all(met)
 
 

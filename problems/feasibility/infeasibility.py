@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import lsmr
 
 from ..arrays import Floats, vector
 from ..errors import InputError
@@ -19,14 +20,11 @@ if TYPE_CHECKING:
 ROUNDING = 1e-12
 #: A coefficient of the combined row counts as zero below this share of the magnitudes of its terms.
 CANCELLED = 1e-11
-#: The same for a certificate from the check's own solve, which has also failed to find a point.
-CANCELLED_IN_SEARCH = 1e-9
+_NEARLY_CANCELLED = 1e-4
 SEARCH_SECONDS = 60.0
 
 
-def proves_infeasible(
-    system: "LinearSystem", y: Floats, tolerance: float = 0.0, cancelled: float = CANCELLED
-) -> bool:
+def proves_infeasible(system: "LinearSystem", y: Floats, tolerance: float = 0.0) -> bool:
     """Whether the least (Aᵀy)·x within the bounds is above the most that the rows allow y·Ax to be.
 
     A positive weight takes a row's upper bound and a negative one its lower bound. The proof must
@@ -37,7 +35,7 @@ def proves_infeasible(
         combined, magnitude = system.A.T @ y, abs(system.A).T @ np.abs(y)
         corner = np.where(combined > 0, system.lower, system.upper)
         unbounded = np.isinf(corner)
-        if not (np.abs(combined) <= cancelled * magnitude)[unbounded].all():
+        if not (np.abs(combined) <= CANCELLED * magnitude)[unbounded].all():
             return False
         corner[unbounded] = 0.0
         sides = np.where(y > 0, system.row_upper, np.where(y < 0, system.row_lower, 0.0))
@@ -48,10 +46,28 @@ def proves_infeasible(
 def without_noise(y: Floats) -> Iterator[Floats]:
     """y with ever more of its small weights set to zero. One stray weight can spoil a certificate."""
     kept = -1
-    for noise in (0.0, 1e-12, 1e-9, 1e-6, 1e-3):
+    for noise in (0.0, 1e-12, 1e-9, 1e-6, 1e-4):
         large = np.abs(y) > noise * np.abs(y).max(initial=0.0)
         if kept != (kept := np.count_nonzero(large)):
             yield np.where(large, y, 0.0)
+
+
+def polished(system: "LinearSystem", y: Floats, most_iterations: int) -> tuple[Floats, int]:
+    """Change each weight by a small share, to cancel the variables that have no bound to lean on.
+
+    Also returns the iterations of LSMR taken, each one product with part of A and one with its transpose.
+    """
+    y = np.where(np.isfinite(np.where(y > 0, system.row_upper, system.row_lower)), y, 0.0)
+    combined, magnitude = system.A.T @ y, abs(system.A).T @ np.abs(y)
+    doubt = _NEARLY_CANCELLED * magnitude
+    loose = (np.isinf(system.lower) & (combined > -doubt)) | (np.isinf(system.upper) & (combined < doubt))
+    columns = np.flatnonzero(loose & (magnitude > 0))
+    terms = sparse.diags_array(1 / magnitude[columns]) @ system.A[:, columns].T @ sparse.diags_array(y)
+    left = combined[columns] / magnitude[columns]
+    if not left.any() or most_iterations < 1:
+        return y, 0
+    shares, _, iterations, *_ = lsmr(terms, left, atol=1e-13, btol=1e-13, conlim=0, maxiter=most_iterations)
+    return y * (1 - shares), int(iterations)
 
 
 def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> Verdict:
@@ -63,9 +79,11 @@ def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> 
     if proves_infeasible(system, y) or proves_infeasible(system, -y):
         return Verdict(0.0)
     x, y = _least_violation(system)
-    candidates = () if y is None else without_noise(y)
-    if any(proves_infeasible(system, weights, cancelled=CANCELLED_IN_SEARCH) for weights in candidates):
-        return Verdict(0.0)
+    for weights in () if y is None else without_noise(y):
+        if proves_infeasible(system, weights) or proves_infeasible(
+            system, polished(system, weights, 2000)[0]
+        ):
+            return Verdict(0.0)
     if x is not None and system.distances(x).max(initial=0.0) <= tolerance:
         return Verdict(math.inf, message="the check found a feasible point")
     return Verdict(math.inf, message="it gave no valid certificate, and the check found none")

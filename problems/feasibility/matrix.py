@@ -1,5 +1,6 @@
-"""The sparse matrix of a system: its one canonical form, and its row norms."""
+"""The sparse matrix of a system: its one canonical form, its row norms and its product."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..errors import InputError
 
 #: Indices are 32-bit, so that each kernel is compiled once.
 MAX_SIZE = 2**31 - 1
+#: From this size on, the rounding of a term could hide a distance that matters.
+_HUGE = 1e9
 
 
 def canonical_csr(name: str, values: Any) -> sparse.csr_array:
@@ -58,3 +61,17 @@ def row_norms(A: sparse.csr_array) -> Floats:
         # The squares left the range of floats. hypot does not, but is much slower.
         norms[filled] = np.hypot.reduceat(np.abs(A.data), starts)
     return norms
+
+
+def activities(A: sparse.csr_array, x: Floats, low: Floats, high: Floats) -> Floats:
+    """A x, summed exactly in the rows where rounding at a huge x could carry it across `low` or `high`."""
+    product: Floats = A @ x
+    if np.abs(x).max(initial=0.0) > _HUGE:
+        magnitude = abs(A) @ np.abs(x)
+        error = np.finfo(np.float64).eps * np.diff(A.indptr) * magnitude
+        in_doubt = np.minimum(np.abs(product - low), np.abs(product - high)) <= error
+        for i in np.flatnonzero(in_doubt & (magnitude > _HUGE * row_norms(A)) & np.isfinite(magnitude)):
+            row = slice(A.indptr[i], A.indptr[i + 1])
+            terms = zip(A.data[row].tolist(), x[A.indices[row]].tolist(), strict=True)
+            product[i] = float(sum(Fraction(a) * Fraction(value) for a, value in terms))
+    return product

@@ -10,7 +10,7 @@ from scipy import sparse
 from ..arrays import Floats, bounds
 from ..problem import Problem, Verdict
 from ..solution import Solution
-from .matrix import canonical_csr, row_norms
+from .matrix import activities, canonical_csr, row_norms
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -62,7 +62,7 @@ class LinearSystem(Problem):
     def distances(self, x: Floats) -> Floats:
         """The distance from x to each row, then to each variable's bounds. An empty row has norm 1."""
         with np.errstate(over="ignore", invalid="ignore"):
-            activity = self.A @ x
+            activity = activities(self.A, x, self.row_lower, self.row_upper)
             to_rows = np.maximum(self.row_lower - activity, activity - self.row_upper) / row_norms(self.A)
             distances = np.concatenate([to_rows, np.maximum(self.lower - x, x - self.upper)])
         return np.where(np.isnan(distances), np.inf, np.maximum(distances, 0.0))

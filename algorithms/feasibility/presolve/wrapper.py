@@ -22,7 +22,7 @@ def solve_presolved(
 ) -> Solution:
     """Presolve, solve and postsolve.
 
-    A point or a certificate is claimed only if it holds for the original system. Where rounding in the
+    The point or certificate is verified on the original system. Where rounding in the
     reductions has spoilt it, the method goes on from there without them. So it does if a conflict is
     smaller than the tolerance: that is reported only if no point within the tolerance turns up.
     """

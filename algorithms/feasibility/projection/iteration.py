@@ -12,6 +12,8 @@ from .scaling import Scaled
 
 #: A line search ends when the slope has fallen to this share.
 FLAT = 1e-2
+#: A step this many times the gradient ends the round: the dual has no top, and rounding would take over.
+RUNAWAY = 1e13
 #: The preconditioner is made anew once in so many iterations, which costs a product.
 REFRESH = 20
 #: In the preconditioner, the weight of a variable on a bound beside one that is free: it may leave the bound.
@@ -77,7 +79,7 @@ def run_round(
         apply_inverse_hessian(ray, diagonal, steps, changes, curvatures, pairs)
         pull_back(rows, ray, direction)
         length = line_search(w, direction, z, lower, upper, dot(residual, ray))
-        if length == 0:
+        if not 0 < length * np.sqrt(dot(ray, ray) / dot(residual, residual)) < RUNAWAY:
             return iteration + 1
         add_multiple(w, length, direction)
     return errors.size

@@ -7,22 +7,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.infeasibility import proves_infeasible, without_noise
+from ....problems.feasibility.infeasibility import polished, proves_infeasible, without_noise
 from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
 from .iteration import REFRESH, Pace, multiply, run_round
-from .scaling import MOST_SWEEPS, first_units, scale, stretched
+from .scaling import MOST_SWEEPS, Scaled, first_units, scale, stretched
 
 FIRST_ROUND, ROUND_GROWTH = 150, 1.3
 #: Most systems are solved in the first round, where a long memory costs more time than it saves.
 FIRST_PACE = Pace(memory=5, overshoot=0.4, reset_slacks=True)
 LATER_PACE = Pace(memory=20, overshoot=0.7, reset_slacks=False)
+#: A round that ends this many times worse than its best is continued from that best.
+_ASTRAY = 1e6
+_MOST_POLISHING = 200
 
 # Other passes over the nonzeros are charged as products, two to an iteration, rounded up.
 _SET_UP_COST = 4
 _ROUND_COST = 2
 _PROOF_COST = 2
+_POLISH_COST = 3
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float
     used += _SET_UP_COST + sweeps
     units, length = base, float(FIRST_ROUND)
     pace = FIRST_PACE._replace(memory=min(FIRST_PACE.memory, settings.memory))
-    while (affordable := (budget - used - _ROUND_COST - 1) * REFRESH // (REFRESH + 1)) > 0:
+    while (affordable := (budget - used - _ROUND_COST - 2) * REFRESH // (REFRESH + 1)) > 0:
         now = time.perf_counter()
         in_time = (settings.deadline - now) * used / (now - began)
         if in_time < 1:
@@ -61,28 +65,52 @@ def search(settings: Settings, system: LinearSystem, x: Floats, tolerance: float
         multiply(scaled.rows, w, w[n:])
         w = np.clip(w, scaled.lower, scaled.upper)
         found, ray, errors = x / units, np.zeros(m), np.empty(int(min(length, affordable, in_time)))
-        # The margin is for the rounding in going back to the original units.
-        errors = errors[: run_round(scaled, w, found, ray, errors, pace, 0.99 * tolerance)]
+        errors = errors[: run_round(scaled, w, found, ray, errors, pace, tolerance)]
         cost = _ROUND_COST + errors.size + math.ceil(errors.size / REFRESH)
         _record(settings, spent + used, errors, cost)
         used += cost
 
-        stalled = not errors.min() < least / 2
+        before = least
         if errors.min() < least:
             best, least = np.clip(found * units, system.lower, system.upper), errors.min()
         if least <= tolerance:
+            # Going back to the original units has rounded the point.
+            least, used = float(system.distances(best).max()), used + 1
+        if least <= tolerance:
             return Solution(best, iterations=used)
-        for y in without_noise(ray) if stalled else ():
-            if used + _PROOF_COST > budget:
-                break
-            used += _PROOF_COST
-            if proves_infeasible(system, y / scaled.row_units, tolerance):
-                return Solution(best, Status.INFEASIBLE, used, y / scaled.row_units)
+        if least > before / 2:
+            # Polishing is dear, so it is for rounds that gained nothing at all.
+            polish = min(_MOST_POLISHING, errors.size) if least > 0.99 * before else 0
+            proof, cost = _prove(system, scaled, ray, tolerance, polish, budget - used)
+            used += cost
+            if proof is not None:
+                return Solution(best, Status.INFEASIBLE, used, proof)
 
-        earlier, x = x, np.clip(w[:n] * units, system.lower, system.upper)
+        reached = w[:n] if errors[-1] < _ASTRAY * errors.min() else found
+        earlier, x = x, np.clip(reached * units, system.lower, system.upper)
         units, length = stretched(base, x - earlier), length * ROUND_GROWTH
         pace = LATER_PACE._replace(memory=settings.memory)
     return Solution(best, Status.ITERATION_LIMIT, used)
+
+
+def _prove(
+    system: LinearSystem, scaled: Scaled, ray: Floats, tolerance: float, polish: int, budget: int
+) -> tuple[Floats | None, int]:
+    """A verified certificate near `ray`, if one is found within `budget`, and the iterations that it took."""
+    used = 0
+    if not np.isfinite(ray).all():
+        return None, used
+    for cleaned in without_noise(ray):
+        if used + _PROOF_COST > budget:
+            return None, used
+        y, used = cleaned / scaled.row_units, used + _PROOF_COST
+        if proves_infeasible(system, y, tolerance):
+            return y, used
+    if not 0 < polish <= budget - used - _POLISH_COST - _PROOF_COST:
+        return None, used
+    y, iterations = polished(system, y, polish)
+    proof = y if proves_infeasible(system, y, tolerance) else None
+    return proof, used + iterations + _POLISH_COST + _PROOF_COST
 
 
 def _record(settings: Settings, before: int, errors: Floats, cost: int) -> None:
