@@ -18,7 +18,7 @@ from ...algorithms.registry import Unsupported
 from ...algorithms.solving import solve
 from ...problems.arrays import Floats
 from ...problems.errors import InputError
-from ...problems.network.answer import STATUSES, Block
+from ...problems.network.answer import OPTIMAL, STATUSES, Block
 from ...problems.network.audit import Checked
 from ...problems.network.contingency import Contingency
 from ...problems.network.files import read_network
@@ -132,14 +132,13 @@ class _Summary:
                 progress.advance(task, len(outcomes))
 
     def _outcomes(self, block: Block, checked: Checked) -> list[_Outcome]:
-        solved, costs = block.solved, checked.objectives
+        solved, costs = block.solved, np.where(checked.status == OPTIMAL, checked.objectives, np.nan)
         undelivered = np.empty(len(costs))
         undelivered[solved] = _undelivered(self._problem.network, block.optima.x)
         undelivered[~solved] = self._undelivered[block.source[~solved]]
         if block.start < len(self._undelivered):
             self._undelivered[block.start : block.start + len(costs)] = undelivered
         base = self.intact.cost if block.start else costs[0]
-        costs = np.where(np.isfinite(costs), costs, np.nan)
         changes = _rounded(costs - base, base) if math.isfinite(base) else costs * np.nan
         undelivered[np.isnan(costs)] = np.nan
         statuses = (STATUSES[code] for code in checked.status.tolist())

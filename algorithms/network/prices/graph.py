@@ -90,7 +90,7 @@ def build_graph(network: NetworkQP) -> Graph:
         # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
         bends = 2 * h * np.maximum(-lower, upper) > 10 * PRICE_ROUNDING * np.maximum(np.abs(b), price_unit)
         conductance = np.where(bends, 0.5 / h, 0.0)
-        flows = np.abs(np.concatenate([lower, upper, b * conductance]))
+        flows = np.abs(np.concatenate([lower, upper, np.where(b, b, price_unit) * conductance]))
     flows = flows[(flows > 0) & (flows < np.inf)]
     flows = np.sort(flows) if flows.size else np.ones(1)
     return Graph(
