@@ -156,7 +156,8 @@ def grouped(profile: Profile, by: str) -> Analysis:
 
 def groupings(results: Results) -> list[str]:
     """The attributes that split the problems into a few groups."""
-    return [name for name in results.problems if 1 < groups(results, name).nunique() <= MOST_GROUPS][:4]
+    most = min(MOST_GROUPS, max(2, len(results.problems) // 2))
+    return [name for name in results.problems if 1 < groups(results, name).nunique() <= most][:4]
 
 
 def further_analyses(profile: Profile) -> list[Analysis]:

@@ -1,5 +1,6 @@
 """Figures as pgfplots code, to be set in the paper's own fonts."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from .style import FAINT, MARKERS, Pen, named_count, pens
 _PREAMBLE = "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}.\n"
 # TeX's memory is fixed, and holds some tens of thousands of points.
 _POINTS, _FEWEST_STEPS, _MOST_STEPS = 8000, 30, 600
+_WIDEST_BESIDE = 24
 _SHAPES = (
     "o",
     "square",
@@ -49,9 +51,16 @@ def curves_picture(curves: Curves, look: Look, bands: bool = False) -> str:
         plots += [_plot(style, *chart.corners(name, most)), _entry(name)]
     if chart.others:
         plots += [rf"\addlegendimage{{{_stroke(_FAINT)}}}", _entry(f"{len(chart.others)} more")]
-    axis = [f"xmin={chart.low:.8g}, xmax={chart.high:.8g}, ymin=-0.012, ymax=1.015"]
-    if chart.base:
+    axis = [
+        f"xmin={chart.low:.8g}, xmax={chart.high:.8g}, ymin=-0.012, ymax=1.015",
+        _legend_place(chart.pens),
+    ]
+    # A very short logarithmic axis overflows TeX's arithmetic, and looks linear anyway.
+    if chart.base and chart.high > 1.1 * chart.low:
         axis.append("xmode=log")
+    if chart.base == 10 and chart.high > 1e6 * chart.low:
+        first, last = math.ceil(math.log10(chart.low)), math.floor(math.log10(chart.high))
+        axis.append(f"xtickten={{{','.join(map(str, range(first, last + 1, (last - first) // 6 + 1)))}}}")
     if chart.base == 2:
         ticks = ratio_ticks(chart.low, chart.high)
         labels = (f"$2^{{{label[1:]}}}$" if label[0] == "^" else f"${label}$" for label in ticks.values())
@@ -78,7 +87,20 @@ def scaling_picture(fitted: Scaling, look: Look) -> str:
             rf"\addlegendimage{{{_stroke(pen)}, {_marks(pen)}}}",
             _entry(scaling_label(fitted, name)),
         ]
-    return _picture(fitted.size, fitted.cost, look.title, ["xmode=log, ymode=log"], plots)
+    return _picture(
+        fitted.size,
+        fitted.cost,
+        look.title,
+        ["xmode=log, ymode=log", _legend_place(scaling_label(fitted, name) for name in names)],
+        plots,
+    )
+
+
+def _legend_place(names: Iterable[str]) -> str:
+    """Beside the axes, or below them if a name would reach into the margin."""
+    if max(map(len, names)) <= _WIDEST_BESIDE:
+        return "legend pos=outer north east"
+    return "legend style={at={(0,0)}, anchor=north west, yshift=-3.5em}"
 
 
 def _bands(chart: Chart) -> list[str]:
@@ -99,7 +121,7 @@ def _picture(x_label: str, y_label: str, title: str, axis: list[str], plots: lis
     options = [
         r"width=0.68\linewidth, height=0.5\linewidth",
         "axis lines*=left, grid=major, grid style={black!10}, tick align=outside, font=\\small",
-        r"legend pos=outer north east, legend cell align=left, legend style={draw=none, font=\footnotesize}",
+        r"legend cell align=left, legend style={draw=none, font=\footnotesize}",
         f"xlabel={{{for_latex(x_label)}}}, ylabel={{{for_latex(y_label)}}}, title={{{for_latex(title)}}}",
         *axis,
     ]

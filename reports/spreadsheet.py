@@ -10,9 +10,11 @@ import pandas as pd
 from .escape import for_spreadsheet
 
 
-def write_csv(stream: TextIO, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
+def write_csv(
+    stream: TextIO, header: Iterable[object], rows: Iterable[Iterable[object]], separator: str = ","
+) -> None:
     """Write rows as they come, to a stream opened with newline="". None and NaN become empty cells."""
-    writer = csv.writer(stream, lineterminator="\n")
+    writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
 

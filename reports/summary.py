@@ -27,9 +27,10 @@ def headline(profile: Profile) -> str:
     record = f"solved {solved[0]:,} of {problems} and was best on {summary['wins'].iloc[0]:,}"
     if relative[1] < 1.005:
         return f"{names[0]} and {names[1]} are level in mean {profile.results.cost}; {names[0]} {record}."
+    caveat = ", with a penalty for failures" * (min(solved[:2]) < len(profile.values))
     return (
         f"{names[0]} ranks first: it {record}; next is {names[1]}, at {relative[1]:,.2f}× its mean "
-        f"{profile.results.cost}."
+        f"{profile.results.cost}{caveat}."
     )
 
 

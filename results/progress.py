@@ -93,7 +93,7 @@ def _histories(profile: Profile) -> pd.DataFrame:
     )
     points = points[np.isfinite(points["value"])].merge(_unrefuted(profile)[_KEYS].astype(object), on=_KEYS)
     if points.empty:
-        raise ResultsError("there are no convergence histories: they come from a run that recorded them")
+        raise ResultsError("there are no convergence histories: record them with `bench run --histories`")
     return points
 
 

@@ -68,5 +68,6 @@ function headline([first, second], count, cost) {
   const record = `${solved} and was best on ${whole(first.wins)}`;
   const ratio = second.mean / first.mean;
   if (ratio < 1.005) return `${first.name} and ${second.name} are level in mean ${cost}; ${first.name} ${record}.`;
-  return `${first.name} ranks first: it ${record}; next is ${second.name}, at ${twoPlaces(ratio)}× its mean ${cost}.`;
+  const caveat = Math.min(first.solved, second.solved) < count ? ", with a penalty for failures" : "";
+  return `${first.name} ranks first: it ${record}; next is ${second.name}, at ${twoPlaces(ratio)}× its mean ${cost}${caveat}.`;
 }

@@ -9,8 +9,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from reporting.made import AWKWARD, make_run
 
+from rhotau.harness.cli import main
 from rhotau.reports import plot_profile, save_figure, write_report
 from rhotau.reports.chart import Look, lay_out
 from rhotau.reports.escape import for_latex, for_markdown, printable
@@ -144,6 +146,26 @@ def test_profile_command_writes_each_format(bench, run, tmp_path):
     )
     assert "5 problems, by iterations" in done.stdout and "Nested profiles" in done.stdout
     assert all((tmp_path / name).read_bytes().startswith(start) for name, start in starts.items())
+
+
+@pytest.mark.parametrize(
+    ("options", "printed", "drawn"),
+    [
+        ("--kind budget --virtual", "virtual worst", "budget of time (s)"),
+        ("--kind accuracy --error history", "Share within", "least recorded error"),
+        ("--kind data --tolerance 0.1", "Data profile", "share solved to 0.1"),
+        ("--kind scaling --black-and-white", "standard error", "_hidden (slope"),
+        ("--by FAMILY --highlight 2", "By family", "4 more"),
+    ],
+)
+def test_each_analysis_is_printed_and_drawn(run, tmp_path, options, printed, drawn):
+    figures = ["--out", str(tmp_path / "f.svg"), "--out", str(tmp_path / "f.tex")]
+    done = CliRunner().invoke(
+        main, ["profile", str(run.folder), *options.split(), *figures], catch_exceptions=False
+    )
+    assert printed in done.stdout
+    assert drawn in (tmp_path / "f.svg").read_text()
+    assert for_latex(drawn) in (tmp_path / "f.tex").read_text()
 
 
 def test_report_and_export_commands(bench, tmp_path):
