@@ -3,6 +3,7 @@
 import contextlib
 import io
 import math
+import threading
 from typing import Any
 
 import numpy as np
@@ -72,12 +73,10 @@ class Osqp(Adapter):
 
     def solve(self, time_limit: float = math.inf) -> Solution:
         self.osqp.update_settings(time_limit=min(max(time_limit, 1e-9), _NO_TIME_LIMIT))
-        # Polishing prints even when `verbose` is off.
-        with (
-            contextlib.nullcontext()
-            if self._settings["verbose"]
-            else contextlib.redirect_stdout(io.StringIO())
-        ):
+        # Polishing prints even when `verbose` is off. All threads share stdout, so only one may swap it.
+        is_noisy = self._settings["polishing"] and not self._settings["verbose"]
+        silence = is_noisy and threading.current_thread() is threading.main_thread()
+        with contextlib.redirect_stdout(io.StringIO()) if silence else contextlib.nullcontext():
             found = self.osqp.solve(raise_error=False)
         word, iterations, rows = found.info.status, found.info.iter, self.model.row_lower.size
         if word.endswith("inaccurate"):

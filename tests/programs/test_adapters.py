@@ -1,4 +1,6 @@
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -145,6 +147,13 @@ def test_osqp_polishing_is_silent(capfd):
     found = Osqp(model([[1]], [-5], [5], [-INF], [INF], [-1], [[1]])).solve()
     assert found.x == pytest.approx([1])
     assert capfd.readouterr().out == ""
+
+
+def test_osqp_in_threads_leaves_stdout_alone():
+    before = sys.stdout
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: Osqp(random_lp(30), max_iter=500).solve(), range(12)))
+    assert sys.stdout is before
 
 
 def test_a_limit_hit_near_the_end_is_no_claim_of_success():
