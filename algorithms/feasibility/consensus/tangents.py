@@ -97,7 +97,7 @@ def _violated_entries(columns: Compressed, pull: Floats) -> Compressed:
 
 
 @kernel(inline="always")
-def _entry(rows: Compressed, i: int, j: int) -> float:
+def _entry(rows: Compressed, i: int, j: np.int64) -> float:
     low, high = np.int64(rows.start[i]), np.int64(rows.start[i + 1]) - 1
     while low < high:
         middle = (low + high) // 2

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..claim import Claim
+from ....reports.claim import Claim
 from .experiments import (
     BETTER,
     EXISTING,

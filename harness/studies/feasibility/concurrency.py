@@ -1,18 +1,20 @@
 """Section 9.3.2: the expected outcome against the number of cores, and a real race on two."""
 
-import os
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from ....reports.claim import Claim
 from ....reports.lines import plot_lines
 from ....results.portfolio_math import expected_best
-from ..claim import Claim
+from ...provenance import usable_cores
 from ..lab import Lab
 from .experiments import MAX_ITERATIONS, NEW, run_netlib
 
 _FEW_CORES = 4
+#: Wall time over CPU time, above which the machine has no two cores to spare.
+_MOST_WAITING = 1.1
 #: Of the four selected variants, the nearest to the best set of two in Table 8.5.
 _PAIR = ("cc-tuned-plain", "cc-tuned-tuda")
 
@@ -71,7 +73,7 @@ def real_race(lab: Lab, test: pd.DataFrame) -> Claim:
     criterion = (
         "In geometric mean, the race takes at most 1.25 times as long as the faster of its two members alone."
     )
-    if (os.cpu_count() or 1) < 2:
+    if usable_cores() < 2:
         return Claim(source, published, criterion, "This machine has only one core.", None)
     won = test[test["method"].isin(_PAIR) & (test["start"] == 1) & (test["status"] == "solved")]
     members = [f"{method}:start=random:seed=1" for method in _PAIR]
@@ -80,6 +82,10 @@ def real_race(lab: Lab, test: pd.DataFrame) -> Claim:
     cells = run_netlib(
         lab, "race", [*members, race], problems, repeats=3 if lab.scale == "quick" else 7, threads=2
     )
+    alone = cells[cells["algorithm"] != race]
+    if (busy := alone["time"].sum() / alone["cpu_time"].sum()) > _MOST_WAITING:
+        measured = f"Other work held the cores: a solve alone took {busy:.1f} times its CPU time."
+        return Claim(source, published, criterion, measured, None)
     spent, solved = (
         cells.assign(solved=cells["status"] == "solved").pivot(
             index="problem", columns="algorithm", values=column

@@ -1,7 +1,6 @@
 """The size of each experiment at each scale, and how its outcomes are compared."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import pandas as pd
 
 from ....problems.data.manifest import entries
 from ....results.portfolio_math import duel
+from ...provenance import usable_cores
 from ..lab import Lab
 
 NEW = ("cc-tuned-plain", "cc-tuned-level", "cc-tuned-tuda", "cc-tuned-gda")
@@ -68,7 +68,7 @@ def measure(lab: Lab, name: str, methods: Sequence[str]) -> pd.DataFrame:
         for method in methods
         for start in starts
     }
-    jobs = 1 if design.timed else min(os.cpu_count() or 1, _MOST_JOBS)
+    jobs = 1 if design.timed else min(usable_cores(), _MOST_JOBS)
     cells = run_netlib(lab, name, list(labels), problems, repeats=1, jobs=jobs)
     cells[["method", "start"]] = pd.DataFrame([labels[label] for label in cells["algorithm"]], cells.index)
     solved = cells["status"] == "solved"

@@ -9,13 +9,13 @@ from scipy import sparse
 from ....algorithms.feasibility.presolve.reduction import presolve
 from ....algorithms.feasibility.presolve.rules import Rule
 from ....algorithms.outside.highs import Highs
-from ....algorithms.outside.model import Model
+from ....algorithms.outside.model import model_of
 from ....problems.data.fetching import local_path
 from ....problems.data.manifest import entries
 from ....problems.feasibility.system import LinearSystem
 from ....problems.program.problem import Program
 from ....problems.program.reading import read_program
-from ..claim import Claim
+from ....reports.claim import Claim
 from ..lab import Lab
 from .experiments import share_of
 
@@ -50,16 +50,13 @@ def uniform_sign(lab: Lab) -> Claim:
 
 def presolved_by_highs(program: Program) -> LinearSystem:
     """With the objective, as the thesis had it: given none, a solver may drop these columns itself."""
-    system = program.constraints
-    highs = Highs(
-        Model(system.A, system.row_lower, system.row_upper, system.lower, system.upper, program.c)
-    ).highs
+    highs = Highs(model_of(program)).highs
     highs.presolve()
     if highs.getModelPresolveStatus().name == "kNotReduced":
-        return system
+        return program.constraints
     lp = highs.getPresolvedLp()
-    entries, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
-    matrix = sparse.csc_array((entries.value_, entries.index_, entries.start_), shape=shape)
+    stored, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+    matrix = sparse.csc_array((stored.value_, stored.index_, stored.start_), shape=shape)
     # HiGHS may leave bounds crossed by a rounding error.
     row_upper, upper = np.maximum(lp.row_lower_, lp.row_upper_), np.maximum(lp.col_lower_, lp.col_upper_)
     return LinearSystem(matrix, lp.row_lower_, row_upper, lp.col_lower_, upper)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..claim import Claim
+from ....reports.claim import Claim
 from ..lab import Lab
 from . import comparison, concurrency, presolving, tuning
 from .experiments import EXISTING, NEW, measure
@@ -11,7 +11,8 @@ from .experiments import EXISTING, NEW, measure
 def reproduce(lab: Lab) -> Iterator[Claim]:
     lab.scaled_down(
         "At every scale, distances are measured on the original system rather than the presolved one, and "
-        "times include presolve and set-up, which the thesis leaves out."
+        "times include presolve and set-up, which the thesis leaves out. Experiments that compare no "
+        "times run several jobs at once."
     )
     yield from tuning.options(lab)
     yield from tuning.best_sets(lab)

@@ -7,8 +7,8 @@ from typing import get_args
 import pandas as pd
 
 from ....algorithms.feasibility.consensus.variant import Acceleration
+from ....reports.claim import Claim
 from ....results.portfolio import read_portfolio
-from ..claim import Claim
 from ..lab import Lab
 from .experiments import BETTER, NEW, ORIGIN, best_of, is_better, measure, scores, tally, with_totals
 
@@ -71,7 +71,8 @@ def best_sets(lab: Lab) -> Iterator[Claim]:
         "Table 8.4",
         "Few of the 168 variants are needed: 23, 9, 4, 2 and 1 to serve 100, 90, 80, 70 and 50% of the starts.",
         "The set for 80% has at most twice the published four members.",
-        f"The sets have {', '.join(map(str, sizes.values()))} members.",
+        f"The sets have {', '.join(map(str, sizes.values()))} members for {len(portfolio.results.costs)} problems; "
+        "more problems can only enlarge them.",
         sizes[0.8] <= 2 * _PUBLISHED_SIZES[0.8],
         pd.DataFrame({"published": _PUBLISHED_SIZES, "measured": sizes}).rename_axis("share").reset_index(),
     )
