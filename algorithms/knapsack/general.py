@@ -125,7 +125,7 @@ def solve_general(problem: Knapsack, guess: float | None = None) -> Solution:
     least, most = problem.budget_range()
     budget = min(max(problem.b, least), most)
     if budget != problem.b:
-        nearest_end = problem.ends()[problem.b > most]
+        nearest_end = problem.ends()[1 if problem.b > most else 0]
         if abs(budget - problem.b) > _SUMMING * np.abs(problem.use(nearest_end)).sum():
             feasible = f"{least:.12g} or more" if most == math.inf else f"from {least:.12g} to {most:.12g}"
             message = f"the budget {problem.b:.12g} is outside the feasible range, which is {feasible}"

@@ -98,6 +98,13 @@ def find_level(
     return math.nan, passes
 
 
+def new_x(n: int) -> Floats:
+    """Room for an answer. It starts on a cache line, since a vector stored across two lines is slow."""
+    space = np.empty(n + 7)
+    skip = -space.__array_interface__["data"][0] // 8 % 8
+    return space[skip : skip + n]
+
+
 @streaming
 def write(
     terms: Terms, level: float, nudge: float, x: Floats, start: int, stop: int

@@ -1,11 +1,9 @@
 """Plain semismooth Newton, the modern baseline."""
 
-import numpy as np
-
 from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution
 from ..registry import Unsupported, algorithm
-from .levels import find_level
+from .levels import find_level, new_x
 from .lines import SCALES, terms_of
 from .settling import NEARLY, checked_price, settle, starting_level
 
@@ -31,4 +29,4 @@ def newton(problem: Knapsack, *, mu0: float | None = None) -> Solution:
     lowest, highest = SCALES[problem.family].limits(problem.sense)
     start = starting_level(problem, mu0)
     level, passes = find_level(terms_of(problem), 0, problem.n, problem.b, lowest, highest, start, NEARLY)
-    return settle(problem, level, np.empty(problem.n), passes, mu0=mu0)
+    return settle(problem, level, new_x(problem.n), passes, mu0=mu0)

@@ -1,116 +1,115 @@
 """Brackets for the level, estimated from a sample of the items."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
-from ...problems.arrays import Floats, read_only
 from .levels import find_level, measure
-from .lines import Stored, Terms, clip, line, streaming, worked_out
-from .sieve import classify, room_for
+from .lines import Stored, Terms, along, clip, inlined, line, store, streaming
+from .sieve import classify
 
 #: The sample is taken in runs of neighbours, since memory comes in lines of 8 floats.
 _RUN = 8
-_SAMPLE = 1.0
+#: Items in the sample, over n^⅔.
+_SAMPLE = 1.2
 #: The cost of gathering and finishing all items, in sweeps.
-_GATHERING = 4.0
+_GATHERING = 5.0
+#: The cost of a plain pass and a second bracket, in sweeps.
+_PLAIN_PASS = 0.6
 #: The greatest reach of a bracket on each side, in standard errors.
 _WIDEST = 3.5
 
-#: A low end, an estimate and a high end. They are NaN if the sample holds an item with no line.
-Bracket = tuple[float, float, float]
 
-
-class Sample:
+def sample_of(terms: Terms) -> Stored:
     """About n^⅔ items, which balances the cost of the sample against that of the items it leaves undecided."""
+    runs = int(_SAMPLE * terms.a.size ** (2 / 3)) // _RUN
+    sample = Stored(*np.empty((5, runs * _RUN)))
+    _draw(terms, sample)
+    return sample
 
-    def __init__(self, terms: Terms, n: int, lowest: float, highest: float) -> None:
-        self._terms, self._n, self._limits = terms, n, (lowest, highest)
-        self._size = int(_SAMPLE * n ** (2 / 3)) // _RUN * _RUN
 
-    @cached_property
-    def _lines(self) -> Stored:
-        drawn = np.empty((len(self._terms), self._size))
-        for values, row in zip(self._terms, drawn, strict=True):
-            _draw(values, row)
-        return worked_out(self._terms._make(read_only(drawn)))
-
-    def first_bracket(self, budget: float) -> Bracket:
-        return self._bracket(budget * self._size / self._n, math.nan)
-
-    def next_bracket(self, missed: float, gap: float) -> Bracket:
-        """Once the exact `gap` at the level `missed` is known, only the change from there is left to estimate."""
-        used, _, _ = measure(self._lines, 0, self._size, missed, 0.0, 0.0)
-        low, level, high = self._bracket(used + gap * self._size / self._n, missed)
-        return (max(low, missed), level, high) if gap > 0 else (low, level, min(high, missed))
-
-    def _bracket(self, target: float, anchor: float) -> Bracket:
-        """A reach of z standard errors costs z·k sweeps in gathering, and one more sweep with the chance of a miss.
-
-        For normal errors the sum is least where the density at z is k / 2. If even a short reach leaves too
-        many undecided, the bracket is one point, whose sweep yields the exact gap for the next.
-        """
-        rough = (0.1 if math.isnan(anchor) else 0.001) / math.sqrt(self._size)
-        level = self._level(target, anchor, rough)
-        error = _standard_error(self._lines, level, anchor)
-        low = high = level
-
-        def undecided_at(reach: float) -> float:
-            nonlocal low, high
-            low = min(self._level(target - reach * error, low, rough), level)
-            high = max(self._level(target + reach * error, high, rough), level)
-            return (_undecided(self._lines, low, high) + 1) / self._size
-
-        k = _GATHERING * undecided_at(2) / 2
-        reach = min(math.sqrt(2 * math.log(max(math.sqrt(2 / math.pi) / k, 1.1))), _WIDEST)
-        for shrink in (1, 0.6, 0.3):
-            if undecided_at(shrink * reach) <= 0.75 * room_for(self._n) / self._n:
-                return low, level, high
-        return level, level, level
-
-    def _level(self, target: float, start: float, accuracy: float) -> float:
-        return find_level(self._lines, 0, self._size, target, *self._limits, start, accuracy)[0]
+@inlined
+def _start_of(run: int, stretch: float) -> int:
+    """One run comes from each of many equal stretches, at an offset that no period in the data follows."""
+    mixed = np.uint64(run + 1) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return int((run + np.int64(mixed >> np.uint64(33)) / 2**31) * stretch) * _RUN
 
 
 @streaming
-def _draw(values: Floats, drawn: Floats) -> None:
-    """One run from each of many equal stretches, at an offset that no period in the data follows.
+def _draw(terms: Terms, sample: Stored) -> float:
+    runs = sample.a.size // _RUN
+    stretch = (terms.a.size // _RUN - 1) / runs
+    touched = 0.0
+    for batch in range(0, runs, 64):
+        # A short loop keeps many reads from memory under way at once. The sum only stops its removal.
+        for values in terms:
+            for run in range(batch, min(batch + 64, runs)):
+                first = _start_of(run, stretch)
+                touched += values[np.uint64(first)] + values[np.uint64(first + _RUN - 1)]
+        for run in range(batch, min(batch + 64, runs)):
+            first = _start_of(run, stretch)
+            for k in range(_RUN):
+                store(line(terms, np.uint64(first + k)), sample, np.uint64(run * _RUN + k))
+    return touched
 
-    Taking one array at a time keeps the loop short, so that many reads from memory are under way at once.
+
+@streaming
+def bracket(
+    sample: Stored, n: int, room: int, lowest: float, highest: float, missed: float, gap: float
+) -> tuple[float, float, float, bool]:
+    """A low end, an estimate and a high end for the level, and whether a sweep with them is worth its cost.
+
+    `gap` is the budget left over at the level `missed`, so that only the change from there is estimated.
+    At first `missed` is NaN and `gap` is the whole budget. The estimate is NaN if an item has no line.
+
+    A reach of z standard errors costs z·k sweeps in gathering, and one more sweep with the chance of a miss.
+    For normal errors the sum is least where their density at z is k / 2. Where even that is dear, as when
+    few items are between their bounds, it is better to spend a plain pass on the exact gap at the estimate.
     """
-    runs = drawn.size // _RUN
-    stretch = (values.size // _RUN - 1) / runs
-    state = np.uint64(1)
-    for run in range(runs):
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        first = int((run + np.int64(state >> np.uint64(33)) / 2**31) * stretch) * _RUN
-        for k in range(_RUN):
-            drawn[np.uint64(run * _RUN + k)] = values[np.uint64(first + k)]
+    size, start = sample.a.size, np.int64(0)
+    target, accuracy = gap * size / n, 0.1 / math.sqrt(size)
+    if not math.isnan(missed):
+        target += measure(sample, start, size, missed, 0.0, 0.0)[0]
+        accuracy /= 100
+        lowest, highest = (missed, highest) if gap > 0 else (lowest, missed)
+    level, _ = find_level(sample, start, size, target, lowest, highest, missed, accuracy)
+    error = _standard_error(sample, level, missed)
+    low = high = level
+    reach, undecided = 2.0, 0.0
+    for is_trial in (True, False):
+        low, _ = find_level(sample, start, size, target - reach * error, lowest, level, low, accuracy)
+        high, _ = find_level(sample, start, size, target + reach * error, level, highest, high, accuracy)
+        undecided = (_undecided(sample, low, high) + 1) / size
+        if is_trial:
+            k = _GATHERING * undecided / reach
+            reach = min(math.sqrt(2 * math.log(max(math.sqrt(2 / math.pi) / k, 1.1))), _WIDEST)
+    cost = _GATHERING * undecided + math.erfc(reach / math.sqrt(2))
+    return low, level, high, cost <= _PLAIN_PASS and undecided <= 0.85 * room / n
 
 
-@streaming
-def _standard_error(sample: Stored, level: float, anchor: float) -> float:
-    """Of the resource used at `level`, less that at `anchor` if there is one.
+@inlined
+def _standard_error(sample: Stored, level: float, missed: float) -> float:
+    """Of the resource used at `level`, less that at `missed` if that is a number.
 
     It comes from the differences of neighbouring runs, so that a trend in sorted data adds nothing.
     """
     squares = previous = 0.0
-    for first in range(0, sample.p.size, _RUN):
+    for first in range(0, sample.a.size, _RUN):
         used = 0.0
         for k in range(_RUN):
             a, p, q, lower, upper = line(sample, np.uint64(first + k))
-            known = 0.0 if math.isnan(anchor) else clip(p + q * anchor, lower, upper)
-            used += a * (clip(p + q * level, lower, upper) - known)
+            known = 0.0 if math.isnan(missed) else clip(along(p, q, missed), lower, upper)
+            used += a * (clip(along(p, q, level), lower, upper) - known)
         squares += (used - previous) ** 2 if first else 0.0
         previous = used
     return math.sqrt(squares / 2)
 
 
-@streaming
+@inlined
 def _undecided(sample: Stored, low: float, high: float) -> int:
     count = 0
-    for j in range(np.uint64(sample.p.size)):
+    for j in range(np.uint64(sample.a.size)):
         _, p, q, lower, upper = line(sample, j)
         _, pegged, inside = classify(p, q, lower, upper, low, high)
         count += not (pegged | inside)

@@ -1,6 +1,7 @@
 """The sampled sieve, which reads the data twice whatever its size."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,16 +10,16 @@ from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution
 from ..registry import algorithm
 from .general import solve_general
-from .levels import EXACT, find_level, is_met, measure
-from .lines import FAR, SCALES, terms_of, worked_out
-from .sample import Sample
+from .levels import EXACT, find_level, is_met, measure, new_x
+from .lines import FAR, SCALES, Search, Stored, Terms, terms_of, worked_out
+from .sample import bracket, sample_of
 from .settling import NEARLY, answer, checked_price, settle, starting_level
-from .sieve import sift
-from .threads import useful_threads
+from .sieve import room_for, sift
+from .threads import in_parts, useful_threads
 
 #: Below this the data stay in the cache, and a sample saves less than it costs.
-_SAMPLED_FROM = 10_000
-_MAX_SWEEPS = 4
+_SAMPLED_FROM = 25_000
+_MAX_TRIES = 4
 #: The bracket on each side of a warm start, relative to its price.
 _WARM_REACH = 0.005
 #: Where Σ aⱼqⱼt is over this many times Σ |aⱼxⱼ|, p + q t loses digits, and x itself must be summed.
@@ -39,51 +40,75 @@ def sampled_sieve(problem: Knapsack, *, mu0: float | None = None, threads: int =
     4. Complete x from the notes that the sweep left in it.
 
     If the bracket missed, step 3 gives the exact gap at its end, and the sample a much closer bracket from
-    there. After four sweeps, Newton runs on all the data. So the sample decides the time, never the answer,
+    there. After four tries, Newton runs on all the data. So the sample decides the time, never the answer,
     and as bisection bounds Newton's steps by a constant, the worst case is O(n).
 
-    Forms with no clipped lines go to general.py. `iterations` counts the passes over the data.
+    Below 25,000 items Newton runs on all the data from the start, and forms with no clipped lines go to
+    general.py. `iterations` counts the passes over the data.
     """
     mu0, threads = checked_price(mu0), useful_threads(threads, problem.n)
     if problem.family not in SCALES:
         return solve_general(problem, mu0)
-    x = np.empty(problem.n)
+    x = new_x(problem.n)
     if problem.n >= _SAMPLED_FROM:
         return _by_sweeps(problem, x, mu0, threads)
-    lines, limits = worked_out(terms_of(problem)), SCALES[problem.family].limits(problem.sense)
-    level, _ = find_level(lines, 0, problem.n, problem.b, *limits, starting_level(problem, mu0), EXACT)
-    return settle(problem, level, x, 1, mu0=mu0)
+    terms, limits = terms_of(problem), SCALES[problem.family].limits(problem.sense)
+    if isinstance(terms, Search):  # Only a logarithm is dearer than storing the line.
+        terms = worked_out(terms)
+    level, passes = find_level(terms, 0, problem.n, problem.b, *limits, starting_level(problem, mu0), NEARLY)
+    return settle(problem, level, x, passes, mu0=mu0)
 
 
 def _by_sweeps(problem: Knapsack, x: Floats, mu0: float | None, threads: int) -> Solution:
-    scale, terms = SCALES[problem.family], terms_of(problem)
+    n, budget, scale, terms = problem.n, problem.b, SCALES[problem.family], terms_of(problem)
     lowest, highest = scale.limits(problem.sense)
-    sample = Sample(terms, problem.n, lowest, highest)
     if mu0 is None or math.isnan(starting_level(problem, mu0)):
-        low, level, high = sample.first_bracket(problem.b)
+        sample = sample_of(terms)
+        low, level, high, promising = bracket(sample, n, room_for(n), lowest, highest, math.nan, budget)
     else:
         prices = mu0 + abs(mu0) * _WARM_REACH * np.array([1, 0, -1])
         low, level, high = np.clip(scale.level(prices), lowest, highest).tolist()
+        sample, promising = None, True
 
-    sweeps = 0
-    while sweeps < _MAX_SWEEPS and low <= high:
-        sweeps += 1
-        sifted = sift(terms, low, high, x, threads)
-        if sifted is None:
-            low = high = level
+    passes = 0
+    while passes < _MAX_TRIES and not math.isnan(level):
+        passes += 1
+        if not promising:
+            sums = in_parts(partial(_measure_at, terms, level), n, threads)
+            used, _, size = map(sum, zip(*sums, strict=True))
+            if is_met(budget - used, size, False):
+                return settle(problem, level, x, passes, threads, mu0)
+        elif sifted := sift(terms, low, high, x, threads):
+            level, used, slope, size = _finish(sifted.lines, sifted.size, budget, low, high, level)
+            slack = problem.sense == "<=" and level == highest
+            if is_met(budget - used, size, slack) and (slack or abs(level) * slope <= _CANCELLING * size):
+                sifted.complete(level)
+                return answer(problem, x, level, passes + 1)
+            del sifted
+            if not (level == low > lowest or level == high < highest):
+                return settle(problem, level, x, passes, threads, mu0)
+        else:
+            promising = False
             continue
-        count = sifted.lines.a.size
-        level, _ = find_level(sifted.lines, 0, count, problem.b, low, high, level, EXACT)
-        used, slope, size = measure(sifted.lines, 0, count, level, 0.0, 0.0)
-        slack = problem.sense == "<=" and level == highest
-        if is_met(problem.b - used, size, slack) and (slack or abs(level) * slope <= _CANCELLING * size):
-            sifted.complete(level)
-            return answer(problem, x, level, sweeps + 1)
-        del sifted
-        if not (level == low > lowest or level == high < highest):
-            return settle(problem, level, x, sweeps, threads, mu0)
-        low, level, high = sample.next_bracket(level, problem.b - used)
+        sample = sample or sample_of(terms)
+        low, level, high, promising = bracket(sample, n, room_for(n), lowest, highest, level, budget - used)
 
     start = level if lowest < level < FAR else math.nan
-    level, passes = find_level(terms, 0, problem.n, problem.b, lowest, highest, start, NEARLY)
-    return settle(problem, level, x, sweeps + passes, threads, mu0)
+    level, more = find_level(terms, 0, n, budget, lowest, highest, start, NEARLY)
+    return settle(problem, level, x, passes + more, threads, mu0)
+
+
+def _measure_at(terms: Terms, level: float, start: int, stop: int) -> tuple[float, float, float]:
+    return measure(terms, start, stop, level, 0.0, 0.0)
+
+
+def _finish(
+    lines: Stored, count: int, budget: float, low: float, high: float, level: float
+) -> tuple[float, float, float, float]:
+    """The level in [low, high] that comes nearest to the budget, and what `measure` gives there."""
+    for accuracy in (NEARLY, EXACT):
+        level, _ = find_level(lines, 0, count, budget, low, high, level, accuracy)
+        used, slope, size = measure(lines, 0, count, level, 0.0, 0.0)
+        if level in (low, high) or abs(budget - used) <= EXACT * size:
+            break
+    return level, used, slope, size

@@ -5,7 +5,6 @@ to work out again. Once the level is known, x is completed from the notes, with 
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,68 +15,77 @@ from ...problems.arrays import Floats
 from .lines import Line, Stored, Terms, along, clip, inlined, is_proportional, line, store, streaming
 from .threads import in_parts
 
-#: Items swept between gatherings: so few that the reads from memory go on during each.
-_BLOCK = 128
+#: Items swept between gatherings. For data beyond the cache, they are so few that the reads from memory go on
+#: during each gathering; for data within it, so many that the set-up of a block does not count.
+_SHORT_BLOCK, _LONG_BLOCK = 128, 1024
+_CACHED_ITEMS = 600_000
 #: x is completed from its end, which the sweep has left in the cache, in stretches long enough to stream.
-_STRETCH = 256 * _BLOCK
-# An item's state is 0 if it stays at a bound, else it has one of these bits.
-_UNDECIDED, _INSIDE = 1, 2
+_STRETCH = 32_768
+# The bits of an item's state. With neither it is undecided.
+_PEGGED, _INSIDE = 1, 2
 _LOW_BITS = 0x0101010101010101
 # Multiplying by this moves the low bit of each of 8 bytes into the top byte.
 _PACK_BITS = sum(1 << (56 - 7 * byte) for byte in range(8))
 
 
 class _Part(NamedTuple):
-    """One thread's share. `places` are the indices of the items in `kept`; `words` is a view of `states`."""
+    """One thread's share: `size` lines in `kept`, the indices of their items, and every item's state."""
 
-    start: int
     stop: int
+    size: int
     kept: Stored
     places: NDArray[np.uint64]
     states: NDArray[np.uint8]
-    words: NDArray[np.uint64]
 
 
-@dataclass(frozen=True)
-class Sifted:
-    """Within the bracket, `lines` use as much of the resource as all the items do."""
+class Sifted(NamedTuple):
+    """Within the bracket, the first `size` of `lines` use as much of the resource as all the items do."""
 
     lines: Stored
+    size: int
     terms: Terms
     x: Floats
-    parts: dict[int, _Part]
+    parts: list[_Part]
 
     def complete(self, level: float) -> None:
         """Turn the notes into x at `level`."""
-        in_parts(
-            lambda start, _: _complete(self.terms, level, self.x, *self.parts[start][:-1]),
-            self.x.size,
-            len(self.parts),
-        )
+
+        def complete_part(start: int, stop: int) -> None:
+            part = next(part for part in self.parts if part.stop == stop)
+            _complete(self.terms, level, self.x, start, *part)
+
+        in_parts(complete_part, self.x.size, len(self.parts))
 
 
 def room_for(n: int) -> int:
     """How many of n items may be undecided. For a large n, they and the states take less memory than x."""
-    return max(n // 8, min(n // 2, 20_000))
+    return max(n // 8, min(n // 3, 80_000))
 
 
 def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sifted | None:
     """Sweep all items, or give up with None if too many are undecided."""
+    block = _LONG_BLOCK if x.size <= _CACHED_ITEMS else _SHORT_BLOCK
 
     def sift_part(start: int, stop: int) -> _Part:
-        *rows, places = np.empty((6, room_for(stop - start) + _BLOCK))
-        states = np.empty(-(-(stop - start) // _BLOCK) * _BLOCK, np.uint8)
-        states[-_BLOCK:] = 0
-        part = _Part(start, stop, Stored(*rows), places.view(np.uint64), states, states.view(np.uint64))
-        count = _sweep(terms, low, high, x, *part)
-        return part._replace(kept=Stored(*(row[:count] for row in rows)))
+        space = np.empty((6, room_for(stop - start) + block))
+        kept, places = Stored(space[0], space[1], space[2], space[3], space[4]), space[5].view(np.uint64)
+        words = np.empty((stop - start + block) // 8 + 1, np.uint64)
+        states = words.view(np.uint8)
+        return _Part(
+            stop,
+            _sweep(terms, low, high, block, x, start, stop, kept, places, states, words),
+            kept,
+            places,
+            states,
+        )
 
     parts = in_parts(sift_part, x.size, threads)
-    kept = [part.kept for part in parts]
-    if not all(lines.a.size for lines in kept):
+    if not all(part.size for part in parts):
         return None
-    lines = kept[0] if threads == 1 else Stored(*map(np.concatenate, zip(*kept, strict=True)))
-    return Sifted(lines, terms, x, {part.start: part for part in parts})
+    if threads == 1:
+        return Sifted(parts[0].kept, parts[0].size, terms, x, parts)
+    lines = Stored(*(np.concatenate([part.kept[row][: part.size] for part in parts]) for row in range(5)))
+    return Sifted(lines, lines.a.size, terms, x, parts)
 
 
 @inlined
@@ -88,6 +96,12 @@ def classify(
     free_low, free_high = along(p, q, low), along(p, q, high)
     x_low, x_high = clip(free_low, lower, upper), clip(free_high, lower, upper)
     return x_low, x_low == x_high, (x_low == free_low) & (x_high == free_high)
+
+
+@inlined
+def _either(condition: bool, chosen: float, other: float) -> float:
+    """As a function it stays one choice. Written in place, it becomes branches and masked stores."""
+    return chosen if condition else other
 
 
 @inlined
@@ -102,38 +116,41 @@ def _undecided_bits(words: NDArray[np.uint64], first: int) -> Any:
     """One bit for each of the 64 items from `first`."""
     bits = np.uint64(0)
     for word in range(8):
-        flags = words[np.uint64(first // 8 + word)] & np.uint64(_LOW_BITS)
+        states = words[np.uint64(first // 8 + word)]
+        flags = ~(states | states >> np.uint64(1)) & np.uint64(_LOW_BITS)
         bits |= (flags * np.uint64(_PACK_BITS) >> np.uint64(56)) << np.uint64(8 * word)
     return bits
 
 
 @streaming
 def _sweep(
-    terms: Terms, low: float, high: float, x: Floats, start: int, stop: int,
+    terms: Terms, low: float, high: float, block: int, x: Floats, start: int, stop: int,
     kept: Stored, places: NDArray[np.uint64], states: NDArray[np.uint8], words: NDArray[np.uint64],
 ) -> int:  # fmt: skip
     """Keep the items with a breakpoint in [low, high], and as a last line the sum of all the others.
 
-    Returns the number of lines, or 0 if they do not fit.
+    Returns the number of lines, or 0 if they do not fit. `words` is a view of `states`.
     """
+    for padding in range(stop - start, states.size):
+        states[padding] = _PEGGED
     count = 0
     intercept = slope = 0.0
     # With a literal 0 the compiler turns each sum into a choice of sums, which it cannot vectorize.
     zero = low - low
-    for first in range(start, stop, _BLOCK):
-        if count + _BLOCK >= places.size:
+    for first in range(start, stop, block):
+        if count + block >= places.size:
             return 0
         block_intercept = block_slope = 0.0
-        for j in range(np.uint64(first), np.uint64(min(first + _BLOCK, stop))):
+        for j in range(np.uint64(first), np.uint64(min(first + block, stop))):
             a, p, q, lower, upper = line(terms, j)
             x_low, pegged, inside = classify(p, q, lower, upper, low, high)
-            block_intercept += a * (p if inside else x_low if pegged else zero)
-            block_slope += a * q if inside else zero
-            x[j] = x_low if pegged & (not inside) else q if is_proportional(terms) else p
-            states[j - np.uint64(start)] = _INSIDE if inside else 0 if pegged else _UNDECIDED
+            block_intercept += a * _either(pegged, x_low, _either(inside, p, zero))
+            block_slope += a * _either(inside > pegged, q, zero)
+            x[j] = _either(pegged, x_low, q if is_proportional(terms) else p)
+            states[j - np.uint64(start)] = pegged * _PEGGED + inside * _INSIDE
         intercept += block_intercept
         slope += block_slope
-        for group in range(first, first + _BLOCK, 64):
+        for group in range(first, first + block, 64):
             bits = _undecided_bits(words, group - start)
             while bits:
                 j = np.uint64(group) + trailing_zeros(bits)
@@ -147,15 +164,15 @@ def _sweep(
 
 @streaming
 def _complete(
-    terms: Terms, level: float, x: Floats, start: int, stop: int,
+    terms: Terms, level: float, x: Floats, start: int, stop: int, count: int,
     kept: Stored, places: NDArray[np.uint64], states: NDArray[np.uint8],
 ) -> None:  # fmt: skip
-    k = kept.a.size - 2
+    k = count - 2
     for last in range(stop, start, -_STRETCH):
         first = np.uint64(max(start, last - _STRETCH))
         for j in range(first, np.uint64(last)):
             _, p, q, _, _ = _from_note(terms, j, x[j])
-            x[j] = along(p, q, level) if states[j - np.uint64(start)] else x[j]
+            x[j] = _either(states[j - np.uint64(start)] & _PEGGED != 0, x[j], along(p, q, level))
         while k >= 0 and places[np.uint64(k)] >= first:
             _, p, q, lower, upper = line(kept, np.uint64(k))
             x[places[np.uint64(k)]] = clip(along(p, q, level), lower, upper)

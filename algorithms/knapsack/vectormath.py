@@ -1,6 +1,6 @@
-"""exp and log without branches or library calls, so that a loop that uses them is vectorized.
+"""A logarithm without branches or library calls, so that a loop that uses it is vectorized.
 
-Both are within two units in the last place, and treat 0, infinities, NaN and subnormals as NumPy does.
+It is within a few units in the last place, and treats 0, infinities, NaN and subnormals as NumPy does.
 """
 
 import math
@@ -12,12 +12,11 @@ from ..compiled import kernel
 # log 2 in two parts. The first has 32 bits, so that its product with an exponent is exact.
 _LOG2_HEAD = math.ldexp(math.floor(math.ldexp(math.log(2), 32)), -32)
 _LOG2_TAIL = 1.9082149292705877e-10
-# Adding this rounds to an integer, which then stands in the sum's low bits.
-_ROUNDER = 1.5 * 2.0**52
-_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
+# An integer added to this number's bits is added to its value: a conversion that every vector unit has.
+_OFFSET = 1.5 * 2.0**52
+_OFFSET_BITS = int(np.float64(_OFFSET).view(np.int64))
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
-_ATANH_SERIES = tuple(2 / k for k in range(21, 1, -2))
+_ATANH_SERIES = tuple(2 / k for k in range(19, 1, -2))
 
 # Reassociation, which a caller would pass on, would undo the two-part sums.
 _in_order = kernel(fastmath=frozenset({"contract"}), forceinline=True, no_cpython_wrapper=True)
@@ -34,30 +33,13 @@ def _bits(x: float) -> int:
 
 
 @_in_order
-def exp(x: float) -> float:
-    """2ᵏ eʳ with |r| ≤ ½ log 2."""
-    x = -746.0 if x < -746.0 else x
-    x = 710.0 if x > 710.0 else x
-    shifted = x * (1 / _LOG2_HEAD) + _ROUNDER
-    k = shifted - _ROUNDER
-    r = (x - k * _LOG2_HEAD) - k * _LOG2_TAIL
-    series = 0.0
-    for coefficient in _EXP_SERIES:
-        series = series * r + coefficient
-    # 2ᵏ itself may be out of range, but its two halves are not.
-    power = _bits(shifted) - _ROUNDER_BITS
-    half = power >> 1
-    return series * _from_bits((half + 1023) << 52) * _from_bits((power - half + 1023) << 52)
-
-
-@_in_order
 def log(x: float) -> float:
     """k log 2 + 2 atanh((m − 1) / (m + 1)), where x = 2ᵏ m and √½ ≤ m < √2."""
     tiny = x < 1e-300
     bits = _bits(x * 2.0**64 if tiny else x)
     power = (bits - _ROOT_HALF_BITS) >> 52
     m = _from_bits(bits - (power << 52))
-    k = _from_bits(power + _ROUNDER_BITS) - (_ROUNDER + 64 if tiny else _ROUNDER)
+    k = _from_bits(power + _OFFSET_BITS) - (_OFFSET + 64 if tiny else _OFFSET)
     s = (m - 1) / (m + 1)
     square = s * s
     series = 0.0

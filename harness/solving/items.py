@@ -178,9 +178,6 @@ def _write(stream: TextIO, table: Sheet, x: Floats) -> None:
     allocation = x.tolist()
     if table.decimal_mark == ",":
         allocation = [repr(value).replace(".", ",") for value in allocation]
-    rows = table.frame.itertuples(index=False, name=None)
-    write_csv(
-        stream,
-        [*table.frame.columns, name],
-        ((*row, value) for row, value in zip(rows, allocation, strict=True)),
-    )
+    cells = table.frame.itertuples(index=False, name=None)
+    rows = ((*row, value) for row, value in zip(cells, allocation, strict=True))
+    write_csv(stream, [*table.frame.columns, name], rows, ";" if table.separator == ";" else ",")

@@ -1,0 +1,94 @@
+import csv
+import io
+
+import pytest
+
+from rhotau.harness.solving.items import solve_file
+from rhotau.problems import InputError
+
+TABLE = "name,c,lower,upper\n007,1,1,10\n=1+1,4,1,\nz,9,1,5\n"
+
+
+@pytest.fixture
+def allocate(tmp_path, capsys):
+    def run(text, family="sampling", budget=14, **options):
+        path = tmp_path / "items.csv"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        solved = solve_file(
+            path, algorithm="auto", tolerance=None, out=None, family=family, budget=budget, **options
+        )
+        return solved, *capsys.readouterr()
+
+    return run
+
+
+def allocation(out):
+    rows = csv.reader(io.StringIO(out), delimiter=";" if ";" in out else ",")
+    return pytest.approx([float(row[-1].replace(",", ".")) for row in list(rows)[1:]])
+
+
+def test_the_command_keeps_the_other_columns(bench, tmp_path):
+    (tmp_path / "items.csv").write_text(TABLE)
+    options = ("solve", "items.csv", "--family", "sampling", "--out", "out.csv", "--budget")
+    refused = bench(*options, 2, status=1)
+    assert "infeasible" in refused.stdout and "3 or more" in refused.stdout
+    assert not (tmp_path / "out.csv").exists()
+    assert "0.111111" in bench(*options, 14).stdout
+    written = (tmp_path / "out.csv").read_text()
+    assert [line.rpartition(",")[0] for line in written.splitlines()] == TABLE.replace("=", "'=").splitlines()
+    assert allocation(written) == [3, 6, 5]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (TABLE.encode("utf-16"), {}),
+        ("Survey plan\n\nName;C;Min;Max\nx;1,0;1;10\ny;4;0,5;∞\n\nz;9;1;5\nTotal;14;2,5;\n", {}),
+        (TABLE.replace("name,c", "name,spread"), {"column": ["c=Spread"]}),
+        (TABLE.replace("name", "allocation"), {}),
+    ],
+)
+def test_tables_as_people_save_them(allocate, text, options):
+    solved, out, _ = allocate(text, **options)
+    assert solved and allocation(out) == [3, 6, 5]
+    assert "allocation,c,lower,upper,allocation\n" not in out
+
+
+@pytest.mark.parametrize(
+    ("family", "text", "budget", "expected"),
+    [
+        ("quadratic", "w,c,upper\n1,1.5,1\n1,0.5,1\n", 1.5, [1, 0.5]),
+        ("stratified", "size,sd,upper\n100,1,\n100,3,\n4,1000,\n", 44, [10, 30, 4]),
+        ("search", "m,rate\n1,1\n1,1\n0.001,1\n", 2, [1, 1, 0]),
+        ("entropy", "c\n1\n3\n", 2, [0.5, 1.5]),
+    ],
+)
+def test_each_family(allocate, family, text, budget, expected):
+    assert allocation(allocate(text, family, budget)[1]) == expected
+
+
+def test_a_budget_need_not_be_spent(allocate):
+    table = "c,upper\n1,2\n4,3\n"
+    solved, out, _ = allocate(table)
+    assert not solved and "from 0 to 5" in out
+    assert allocation(allocate(table, at_most=True)[1]) == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (TABLE.replace(",4,", ",four,"), {}, "line 3, column 'c': 'four' is not a number"),
+        (TABLE.replace(",4,", ",,"), {}, "line 3, column 'c': the cell is empty"),
+        (TABLE.replace(",4,", ",-4,"), {}, "line 3, column 'c': c is -4.0"),
+        (TABLE.replace("9,1,5", "9,6,5"), {}, "line 4, column 'lower': lower = 6.0 is above upper = 5.0"),
+        (TABLE, {"family": "search"}, "no column 'm'"),
+        (TABLE, {"family": "sample"}, "Did you mean sampling"),
+        (TABLE, {"budget": None}, "--budget"),
+        (TABLE, {"budget": float("nan")}, "--budget"),
+        (TABLE, {"column": ["c"]}, "ARRAY=HEADER"),
+        (TABLE, {"column": ["w=c"]}, "unknown array"),
+    ],
+)
+def test_faults_name_their_place(allocate, text, options, message):
+    with pytest.raises(InputError, match=message):
+        allocate(text, **options)
