@@ -19,32 +19,28 @@ _TIGHTEST = 1e-10
 _MOST_ITERATIONS = 2**31 - 1
 
 
-@algorithm("highs-simplex", solves=LinearSystem, requires=("highspy",))
-def highs_simplex(
-    system: LinearSystem,
-    *,
-    presolve: bool = True,
-    tolerance: float = LinearSystem.default_tolerance,
-    time_limit: float = math.inf,
-    threads: int = 1,
-) -> Solution:
-    """HiGHS's dual simplex method, with zero cost."""
-    options = {"solver": "simplex", "threads": threads}
-    return _run(system, presolve, tolerance, time_limit, options)
+def _register(name: str, summary: str, **settings: str) -> None:
+    def peer(
+        system: LinearSystem,
+        *,
+        presolve: bool = True,
+        tolerance: float = LinearSystem.default_tolerance,
+        time_limit: float = math.inf,
+        threads: int = 1,
+    ) -> Solution:
+        return _run(system, presolve, tolerance, time_limit, {**settings, "threads": threads})
+
+    peer.__doc__ = summary
+    algorithm(name, solves=LinearSystem, requires=("highspy",))(peer)
 
 
-@algorithm("highs-ipm", solves=LinearSystem, requires=("highspy",))
-def highs_ipm(
-    system: LinearSystem,
-    *,
-    presolve: bool = True,
-    tolerance: float = LinearSystem.default_tolerance,
-    time_limit: float = math.inf,
-    threads: int = 1,
-) -> Solution:
-    """HiGHS's interior-point method, with zero cost, and crossover only if its point is imprecise."""
-    options = {"solver": "ipm", "run_crossover": "choose", "threads": threads}
-    return _run(system, presolve, tolerance, time_limit, options)
+_register("highs-simplex", "HiGHS's dual simplex method, with zero cost.", solver="simplex")
+_register(
+    "highs-ipm",
+    "HiGHS's interior-point method, with zero cost, and crossover only if its point is imprecise.",
+    solver="ipm",
+    run_crossover="choose",
+)
 
 
 @algorithm("highs-pdlp", solves=LinearSystem, requires=("highspy",))

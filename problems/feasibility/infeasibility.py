@@ -48,7 +48,7 @@ def without_noise(y: Floats) -> Iterator[Floats]:
     kept = -1
     for noise in (0.0, 1e-12, 1e-9, 1e-6, 1e-4):
         large = np.abs(y) > noise * np.abs(y).max(initial=0.0)
-        if kept != (kept := np.count_nonzero(large)):
+        if kept != (kept := int(large.sum())):
             yield np.where(large, y, 0.0)
 
 
@@ -78,8 +78,8 @@ def judge_infeasibility(system: "LinearSystem", dual: Any, tolerance: float) -> 
         y = np.zeros(system.A.shape[0])
     if proves_infeasible(system, y) or proves_infeasible(system, -y):
         return Verdict(0.0)
-    x, y = _least_violation(system)
-    for weights in () if y is None else without_noise(y):
+    x, multipliers = _least_violation(system)
+    for weights in () if multipliers is None else without_noise(multipliers):
         if proves_infeasible(system, weights) or proves_infeasible(
             system, polished(system, weights, 2000)[0]
         ):
