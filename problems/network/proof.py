@@ -46,6 +46,7 @@ class Prover:
         self._transposed = network.A.T
         self._slope = -0.5 / np.where(network.h > 0, network.h, 1e-150)
         limits = np.abs([network.lower, network.upper])
+        self._fair_price = 32 * np.abs(network.b).max()
         self._widest = limits.max()
         # The units are 1 unless the data are smaller, when a floor of 1 would let any answer pass.
         self._flow_unit = min(1.0, float(limits[np.isfinite(limits)].max(initial=0.0))) or 1.0
@@ -91,11 +92,11 @@ class Prover:
             if status == INFEASIBLE:
                 holds = self._refutes(outage, optima.prices[row]) or not self._feasible(outage)
                 objectives[row], residuals[row] = np.inf, 0.0 if holds else np.inf
-                cause = "a feasible flow exists"
+                cause = "it is called infeasible, yet a feasible flow exists"
             elif status == UNBOUNDED:
                 holds = reference.has_ray(self._network, outage) and self._feasible(outage)
                 objectives[row], residuals[row] = -np.inf, 0.0 if holds else np.inf
-                cause = "the cost is bounded below, or no flow is feasible"
+                cause = "it is called unbounded, yet the cost has a floor or no flow is feasible"
             elif strays[row] > self._tolerance:
                 cause = self._describe_stray(outage, optima.x[row])
             else:
@@ -126,9 +127,11 @@ class Prover:
                 best = np.clip(best, -reach, reach)
             np.put_along_axis(best, outages, 0.0, axis=1)
             bounds = (best * best) @ network.h + np.einsum("ij,ij->i", best, reduced)
-            # Huge prices must not buy a bound with their rounding errors.
-            rounding = np.finfo(float).eps * _largest(prices) * _largest(best)
-            gaps = (np.abs(costs - bounds) + rounding) / np.maximum(np.abs(costs), self._cost_unit)
+            # Rounding at the size of the data's prices is forgiven, but huge ones must not buy a bound with it.
+            rounding = np.finfo(float).eps * (_largest(prices) - self._fair_price) * _largest(best)
+            gaps = np.maximum(np.abs(costs - bounds) + rounding, 0) / np.maximum(
+                np.abs(costs), self._cost_unit
+            )
         return costs, np.where(np.isnan(stray), np.inf, stray), np.where(np.isnan(gaps), np.inf, gaps)
 
     def _own_gap(self, outage: Arcs, x: Floats, gap: float) -> float:

@@ -59,7 +59,7 @@ def _single_outages(path: Path) -> Contingency:
 @suite(
     "contingency",
     problem_type=Contingency,
-    algorithms=("auto", "piqp", "osqp", "highs", "cClp", "nClp", "cSlp:stop=gap:max_iterations=300"),
+    algorithms=("auto", "piqp", "osqp", "highs", "cClp", "nClp", "cSlp:stop=gap:max_iterations=100"),
     time_limit=15.0,
     from_file=_single_outages,
     suffixes=(".m",),
@@ -71,11 +71,11 @@ def contingency(scale: str) -> Iterator[Instance]:
         return
     yield from (_promaps("small", 1), _promaps("large", 1))
     yield from (_case("case24_ieee_rts", 1), _case("case30_ieee", 1), _case("case118_ieee", 1))
-    yield from (_random(100, 1), _random(200, 1), _random(30, 2))
+    yield from (_random(100, 1), _random(30, 2))
     yield from (_grid(*SMALL, 1), _grid(12, 36, 2), _grid(6, 18, 3))
     if scale == "paper":
         yield from (_promaps("small", 2), _case("case300_ieee", 1), _case("case500_goc", 1))
-        yield from (_random(arcs, 1) for arcs in (500, 1000, 1500, 2000))
+        yield from (_random(arcs, 1) for arcs in (200, 500, 1000, 1500, 2000))
         yield from (_random(50, beta) for beta in range(1, 6))
         yield from (_grid(*LARGE, 1), _grid(*VLARGE, 1))
 
