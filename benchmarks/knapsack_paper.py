@@ -25,7 +25,7 @@ def contenders(family, n, share):
 
 
 def passes(family):
-    times = [side_by_side(contenders(family, SMALL, share), rounds=5) for share in (0.05, 0.35, 0.65, 0.95)]
+    times = [side_by_side(contenders(family, SMALL, share), rounds=5) for share in (0.1, 0.5, 0.9)]
     met = []
     for name, most in MOST_PASSES.items():
         ratio = geometric_mean(each[name] / each["pass"] for each in times)
@@ -35,7 +35,7 @@ def passes(family):
 
 def growth(family):
     both = {(name, n): run for n in (SMALL, LARGE) for name, run in contenders(family, n, 0.5).items()}
-    times = side_by_side(both, rounds=3)
+    times = side_by_side(both, rounds=5)
     met = []
     for name in MOST_PASSES:
         ratio = (times[name, LARGE] / LARGE) / (times[name, SMALL] / SMALL)

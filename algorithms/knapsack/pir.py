@@ -27,6 +27,6 @@ def pir(problem: Knapsack, *, history: History = None) -> Solution:
 
 def evaluate(sub: Subproblem, level: float) -> Evaluation:
     uses = sub.relaxed_uses(level)
-    under, over = sub.split_primal(uses)
+    under, over = sub.split(uses)
     sub.counts["implicit_steps"] += 1
     return difference(sub.low, uses, under) - difference(uses, sub.high, over), under, over

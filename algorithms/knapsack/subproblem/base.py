@@ -92,7 +92,7 @@ class Subproblem(ABC):
 
     @abstractmethod
     def solution(self, level: float) -> Solution:
-        """`point`, corrected if rounding has left it off the budget."""
+        """`point`, corrected if rounding has left it off the budget. It ends the use of the columns."""
 
     @abstractmethod
     def _release(self, side: Side, places: Places) -> float:
@@ -112,21 +112,19 @@ class Subproblem(ABC):
         if surplus <= 0:
             self.floor = level
 
-    def split(self, level: float) -> tuple[Places, Places]:
-        """J₋ and J₊, the places of the items that would pass their lower and upper bounds, from the breakpoints."""
-        return self._listed(*sets.split(self.low, self.high, level, *self._lists))
+    def split(self, by: float | Floats) -> tuple[Places, Places]:
+        """J₋ and J₊, the places of the items that would pass their lower and their upper bound.
 
-    def split_primal(self, uses: Floats) -> tuple[Places, Places]:
-        """J₋ and J₊ from the relaxed solution itself."""
-        return self._listed(*sets.split_each(self.low, self.high, uses, *self._lists))
+        They are found by a level and the breakpoints, or if `primal` by the relaxed uses and the bounds.
+        """
+        under, over = self._lists
+        unders, overs = sets.split(self.low, self.high, np.atleast_1d(by), under, over)
+        self.counts["comparisons"] += 2 * self.size
+        return under[:unders], over[:overs]
 
     @cached_property
     def _lists(self) -> tuple[Places, Places]:
         return np.empty(self.size, np.uint32), np.empty(self.size, np.uint32)
-
-    def _listed(self, unders: int, overs: int) -> tuple[Places, Places]:
-        self.counts["comparisons"] += 2 * self.size
-        return self._lists[0][:unders], self._lists[1][:overs]
 
     def peg(self, side: Side, places: Places) -> None:
         """Fix the listed items at their bound on `side`, and take their resource out of the budget."""

@@ -18,29 +18,20 @@ scalar = kernel(_nrt=False, no_cfunc_wrapper=True)
 
 
 @streaming
-def split(low: Floats, high: Floats, level: float, under: Places, over: Places) -> tuple[int, int]:
-    """List the places with level < low in `under` and those with level > high in `over`; return their counts."""
+def split(low: Floats, high: Floats, values: Floats, under: Places, over: Places) -> tuple[int, int]:
+    """List the places with value < low in `under` and those with value > high in `over`; return their counts.
+
+    `values` has an entry for each item, or one for all.
+    """
     unders = overs = 0
+    shared, common = values.size == 1, values[0] if values.size else 0.0
     for first in range(0, low.size, 64):
         below = above = np.uint64(0)
         for bit in range(np.uint64(min(64, low.size - first))):
             j = np.uint64(first) + bit
-            below |= np.uint64(level < low[j]) << bit
-            above |= np.uint64(level > high[j]) << bit
-        unders, overs = _append(below, first, under, unders), _append(above, first, over, overs)
-    return unders, overs
-
-
-@streaming
-def split_each(low: Floats, high: Floats, values: Floats, under: Places, over: Places) -> tuple[int, int]:
-    """`split`, with a value for each item."""
-    unders = overs = 0
-    for first in range(0, low.size, 64):
-        below = above = np.uint64(0)
-        for bit in range(np.uint64(min(64, low.size - first))):
-            j = np.uint64(first) + bit
-            below |= np.uint64(values[j] < low[j]) << bit
-            above |= np.uint64(values[j] > high[j]) << bit
+            value = common if shared else values[j]
+            below |= np.uint64(value < low[j]) << bit
+            above |= np.uint64(value > high[j]) << bit
         unders, overs = _append(below, first, under, unders), _append(above, first, over, overs)
     return unders, overs
 

@@ -39,7 +39,7 @@ class NotStraight(Exception):
 
 class Straight(Subproblem):
     def __init__(self, problem: Knapsack, primal: bool) -> None:
-        self.problem, self.scale, self._x = problem, SCALES[problem.family], np.empty(problem.n)
+        self.problem, self.scale = problem, SCALES[problem.family]
         low, high, slopes = (np.empty(problem.n) for _ in range(3))
         constant, slope, least, most, flaws = _tabulate(terms_of(problem), primal, low, high, slopes)
         if flaws:
@@ -49,6 +49,7 @@ class Straight(Subproblem):
         super().__init__(low, high, slopes, problem.b - constant, primal)
         self._slope = self._slope_when_added = slope
         self._slope_aside = 0.0
+        self._spent = low  # The answer overwrites it: fresh memory costs as much as a pass.
         if problem.sense == "<=":  # Step 0
             free = self.scale.level(0.0)
             if self.point(free)[1] <= problem.b:
@@ -86,12 +87,13 @@ class Straight(Subproblem):
         return abs(_gather(self.low if side == "lower" else self.high, self.tag, places, level, False)[0])
 
     def point(self, level: float) -> tuple[Floats, float, float]:
-        used, _, size = write(terms_of(self.problem), level, 0.0, self._x, 0, self.problem.n)
-        return self._x, used, size
+        x = np.empty(self.problem.n)
+        used, _, size = write(terms_of(self.problem), level, 0.0, x, 0, self.problem.n)
+        return x, used, size
 
     def solution(self, level: float) -> Solution:
         lowest, highest = self.scale.limits(self.problem.sense)
-        return settle(self.problem, min(max(level, lowest), highest), self._x, 0)
+        return settle(self.problem, min(max(level, lowest), highest), self._spent, 0)
 
     def _release(self, side: Side, places: Places) -> float:
         used, slope = _gather(self.low if side == "lower" else self.high, self.tag, places, 0.0, self.primal)

@@ -40,7 +40,7 @@ def relaxation(cells: pd.DataFrame) -> Iterator[Claim]:
     ratio = _ratio(three, "dir", "dbr")
     yield Claim(
         "Figure 3", "DBR is slightly faster than DIR on average, and never over 1.10 times the fastest.",
-        "DIR's geometric mean time is above DBR's, and DBR is within 1.10 of the fastest on 95% (noise spoils a maximum).",
+        "DIR's geometric mean is above DBR's, and DBR is within 1.10 of the fastest on 95%, to allow for noise.",
         f"DIR takes {ratio:.2f} times as long as DBR, which is within 1.10 on {three.rho(1.1)['dbr']:.1%}.",
         bool(ratio > 1 and three.rho(1.1)["dbr"] >= 0.95),
     )  # fmt: skip
