@@ -30,6 +30,15 @@ def test_claims_on_feasible_systems_are_true(method, presolve):
     assert statuses.count("solved") >= 10
 
 
+@pytest.mark.parametrize("scale", [1e9, 1e11])
+def test_rounding_far_from_the_origin_makes_no_false_claim(scale):
+    for system in map(planted, range(60)):
+        limits = (system.row_lower, system.row_upper, system.lower, system.upper)
+        far = LinearSystem(system.A, *(scale * limit for limit in limits))
+        for method in ("cc-basic:presolve=false", "cc-tuned-plain"):
+            assert solve(far, method).status in ("solved", "iteration_limit")
+
+
 @pytest.mark.parametrize("name", ["afiro", "beaconfd", "boeing2", "recipe", "scorpion", "vtp-base"])
 def test_no_false_claim_on_netlib(data, name):
     system = read(next((data / "netlib").glob(f"{name}*.mps.gz"))).constraints

@@ -69,7 +69,15 @@ def drive(
         seconds_each = (time.perf_counter() - started + 1e-9) / max(progress.iterations - done, 1)
         stretch = max(1, min(16 * stretch, int(_SECONDS_PER_STRETCH / seconds_each)))
 
-    if progress.best <= tolerance:
-        return Solution(work.best_x, Status.SOLVED, progress.iterations)
-    message = "stopped early: the distances grew without bound" if progress.finished else ""
+        if progress.best <= setup.tolerance:
+            if system.distances(work.best_x).max(initial=0.0) <= tolerance:
+                return Solution(work.best_x, Status.SOLVED, progress.iterations)
+            # Far from the origin, the unit rows round differently from the system's own. Aim nearer.
+            setup = setup._replace(tolerance=progress.best / 2)
+            progress = progress._replace(alpha=setup.tolerance, phase=0, finished=progress.best == 0)
+
+    cause = (
+        "rounding errors exceed the tolerance" if progress.best == 0 else "the distances grew without bound"
+    )
+    message = f"stopped early: {cause}" if progress.finished else ""
     return Solution(work.best_x, status, progress.iterations, message=message)

@@ -43,7 +43,7 @@ def _curve_claim(source: str, what: str, which: str, outcomes: pd.DataFrame) -> 
     axes = plot_lines(
         {name: (cores, relative.quantile(level)) for name, level in quantiles.items()},
         x_label="cores",
-        y_label=f"expected {what}, relative to one core",
+        y_label=f"expected {what} (one core = 1)",
         title=f"{len(relative)} problems {which} (grey)",
     )
     axes.plot(cores, relative.T, color="0.8", linewidth=0.7, zorder=0)
