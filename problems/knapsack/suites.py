@@ -48,7 +48,7 @@ def knapsack(scale: str) -> Iterator[Instance]:
 def knapsack_general(scale: str) -> Iterator[Instance]:
     """Resource allocation where μ has no closed form (Case ii), or x(μ) has none either (Case iii)."""
     sizes, bands, copies = {
-        "quick": ([500], (2, 7), 1),
+        "quick": ([500], (4,), 1),
         "standard": ([10_000], (0, 2, 4, 6, 8), 1),
         "paper": ([10_000, 50_000, 200_000], tuple(BANDS), 2),
     }[scale]
