@@ -17,10 +17,11 @@ def as_model(network: NetworkQP) -> Model:
     return Model(network.A, balance, balance, network.lower, network.upper, network.b, hessian)
 
 
-def in_place(network: NetworkQP, adapter: Adapter) -> Solver:
-    def solve_outage(failed: Arcs) -> Solution:
-        lower, upper = network.bounds_without(failed)
-        adapter.update(lower=lower, upper=upper)
-        return adapter.solve()
+def solve_without(network: NetworkQP, adapter: Adapter, failed: Arcs) -> Solution:
+    lower, upper = network.bounds_without(failed)
+    adapter.update(lower=lower, upper=upper)
+    return adapter.solve()
 
-    return one_by_one(network, solve_outage)
+
+def in_place(network: NetworkQP, adapter: Adapter) -> Solver:
+    return one_by_one(network, lambda failed: solve_without(network, adapter, failed))

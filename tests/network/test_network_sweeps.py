@@ -7,6 +7,7 @@ from rhotau.algorithms import algorithm, simulate, solve, sweep
 from rhotau.algorithms.network import spool
 from rhotau.problems import Contingency, InputError, NetworkQP, read
 from rhotau.problems.network.generators import grid_network, random_network
+from rhotau.problems.suite import find_suite
 
 PEERS = ["piqp", "osqp", "highs", "ipm", "clarabel"]
 INF = np.inf
@@ -150,3 +151,24 @@ def test_drawn_events_give_the_unavailability_of_a_markov_chain():
 def test_bad_simulations_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         simulate(grid(0), **arguments)
+
+
+def test_clp_leaves_a_fifth_of_small_idle_as_table_7_3_implies(data, needs):
+    needs("clp")
+    network = read(data / "promaps" / "small")
+    base = solve(network, "clp")
+    assert base.status == "solved" and base.objective == pytest.approx(-260726.570, rel=1e-7)
+    assert np.mean(abs(base.x) < 1e-6) == pytest.approx(0.2, abs=0.01)
+
+
+def test_piqp_tries_again_where_it_wrongly_finds_no_feasible_flow():
+    suite = find_suite("contingency")
+    instance = next(one for one in suite.instances("standard") if one.name == "random-30-b2")
+    assert solve(suite.build(instance, 0).network.without((7, 10)), "piqp").status == "solved"
+
+
+def test_the_study_gives_a_verdict_on_every_experiment(bench, tmp_path):
+    bench("reproduce", "contingency", "--scale", "quick", "--out", "study")
+    report = (tmp_path / "study" / "report.md").read_text()
+    assert all(f"Table 7.{number}" in report for number in range(1, 6)) and "Figure 4.1" in report
+    assert "unfinished" not in report
