@@ -28,8 +28,9 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
     Its parts are the dual active-set method (Goldfarb and Idnani 1983), the long-step ratio test (Fourer
     1994), Bland's rule (1977) and elimination without subtraction (Grassmann, Taksar and Heyman 1985).
     """
+    size = network.nodes + network.arcs
     if max_iterations is None:
-        max_iterations = 1000 + 100 * (network.nodes + network.arcs)
+        max_iterations = 1000 + 100 * size
     elif max_iterations < 0:
         raise InputError(f"max_iterations must be zero or more, not {max_iterations}")
-    return BatchSolver(network, max_iterations)
+    return BatchSolver(network, max_iterations, patience=50 + size)

@@ -12,6 +12,7 @@ from rhotau.algorithms.network.prices import batch
 from rhotau.problems import InputError, NetworkQP, read
 from rhotau.problems.network.answer import INFEASIBLE, OPTIMAL, UNBOUNDED
 from rhotau.problems.network.generators import VLARGE, grid_network, random_network
+from rhotau.problems.network.incidence import OUTSIDE, incidence
 from rhotau.problems.network.outages import Outages
 
 INF = np.inf
@@ -103,7 +104,7 @@ def test_power_grids_agree_with_an_independent_solver(data):
     for path in paths:
         network, rng = read(path), np.random.default_rng(0)
         outages = np.sort(rng.choice(network.arcs, (40, 1))).astype(np.int32)
-        optima = batch.BatchSolver(network, 10_000)(outages)
+        optima = batch.BatchSolver(network, 10_000, 50)(outages)
         assert_proved(network, outages, optima)
         cost = network.h @ optima.x[0] ** 2 + network.b @ optima.x[0]
         assert cost == pytest.approx(independent_cost(network.without(outages[0])), rel=1e-7)
@@ -125,12 +126,36 @@ def test_large_networks_from_a_cold_start():
         assert solve(network).objective == pytest.approx(independent_cost(network), rel=1e-7)
 
 
+def test_outages_of_generated_grids_take_few_steps():
+    for seed in range(5):
+        result = sweep(grid_network(np.random.default_rng(seed), 200, 610), 1)
+        assert result.iterations < 8 * result.solves
+
+
+@pytest.mark.parametrize("linear_share", [0.5, 1])
+def test_a_lattice_of_equally_cheap_routes_does_not_stall(linear_share):
+    rng, nodes = np.random.default_rng(0), np.arange(24 * 24).reshape(24, 24)
+    lines, supplies = 2 * 23 * 24, rng.random(nodes.size) < 0.5
+    tails = np.r_[nodes[:-1].flat, nodes[:, :-1].flat, np.where(supplies, OUTSIDE, nodes.flat)]
+    heads = np.r_[nodes[1:].flat, nodes[:, 1:].flat, np.where(supplies, nodes.flat, OUTSIDE)]
+    network = NetworkQP(
+        incidence(nodes.size, tails=tails, heads=heads),
+        np.r_[rng.uniform(0, 0.01, lines) * (rng.random(lines) > linear_share), np.zeros(nodes.size)],
+        np.r_[np.zeros(lines), np.where(supplies, 10, -50)],
+        np.r_[np.full(lines, -20), np.zeros(nodes.size)],
+        np.r_[np.full(lines, 20), rng.integers(1, 60, nodes.size)],
+    )
+    result = solve(network)
+    assert result.objective == pytest.approx(independent_cost(network), rel=1e-7)
+    assert result.iterations < network.arcs
+
+
 @pytest.mark.parametrize("budget", [0, batch._SINGLES_BUDGET])
 def test_outages_may_come_in_any_order_and_size(monkeypatch, budget):
     monkeypatch.setattr(batch, "_SINGLES_BUDGET", budget)
     rng = np.random.default_rng(1)
     network = grid_network(rng, 6, 18)
-    solver = batch.BatchSolver(network, 10_000)
+    solver = batch.BatchSolver(network, 10_000, 50)
     for size in rng.integers(0, 19, 60):
         outages = np.sort([rng.permutation(18)[:size] for _ in range(5)]).astype(np.int32)
         assert_proved(network, outages, solver(outages))
@@ -188,4 +213,4 @@ def test_the_proof_rejects_a_stale_answer():
     network = random_network(np.random.default_rng(0), 20)
     singles = np.array(list(itertools.combinations(range(20), 1)), np.int32)
     with pytest.raises(AssertionError):
-        assert_proved(network, singles[::-1], batch.BatchSolver(network, 1000)(singles))
+        assert_proved(network, singles[::-1], batch.BatchSolver(network, 1000, 50)(singles))

@@ -16,6 +16,9 @@ _FLOW_ROUNDING = 1e-15
 #: Tensions may drift from marginal costs by this share of the largest price before the method starts afresh.
 _DRIFT = 1e-11
 _MOST_RESTARTS = 3
+#: Releasing all overloaded ties at once settles most outages in a few rounds. Among many equally cheap
+#: routes it thrashes, and one at a time is far quicker. A run of idle steps shows those, and counts as rounds.
+_BOLD_ROUNDS = 6
 #: The excess is counted afresh once its churn is this multiple of Σ|x|.
 _MOST_CHURN = 32.0
 
@@ -28,14 +31,17 @@ def ascend(
 
     After more than `patience` steps in a row that leave the prices as they were, Bland's rule takes over.
     """
-    steps = idle = restarts = 0
+    steps = idle = rounds = restarts = 0
     while True:
         if not warm and not start(graph, state, scratch):
             return UNBOUNDED, steps
         warm = True
         tolerance = _settle(graph, state, scratch)
         balanced = largest_size(state.excess) <= tolerance
-        if balanced and not release_ties(graph, state, tolerance, idle > patience):
+        rounds += balanced
+        stalled = idle > patience
+        together = rounds <= _BOLD_ROUNDS and not stalled
+        if balanced and not release_ties(graph, state, tolerance, together, stalled):
             if _is_accurate(graph, state, _DRIFT * 10.0**restarts, np.inf if restarts else graph.vast):
                 return OPTIMAL, steps
             if restarts == _MOST_RESTARTS:
@@ -47,12 +53,13 @@ def ascend(
         steps += 1
         refactor(graph, pattern, state, scratch)
         slope, island = find_direction(pattern, state, scratch, tolerance)
-        length = search_line(graph, state, scratch, slope, island, tolerance, idle > patience)
+        length = search_line(graph, state, scratch, slope, island, tolerance, stalled)
         if length == np.inf:
             recount_excess(graph, state)
             if _cut_is_short(graph, state, scratch, tolerance):
                 return INFEASIBLE, steps
         idle = 0 if length else idle + 1
+        rounds += idle > 1
 
 
 @step

@@ -30,7 +30,7 @@ class _Parents(NamedTuple):
 class BatchSolver:
     """Each call solves the rows of an array of outages. It is quickest if they are in lexicographic order."""
 
-    def __init__(self, network: NetworkQP, most_steps: int, patience: int = 50) -> None:
+    def __init__(self, network: NetworkQP, most_steps: int, patience: int) -> None:
         self._network, self._limits = network, (most_steps, patience)
         graph = build_graph(network)
         pattern = build_pattern(graph)

@@ -92,7 +92,7 @@ def build_graph(network: NetworkQP) -> Graph:
         conductance = np.where(bends, 0.5 / h, 0.0)
         flows = np.abs(np.concatenate([lower, upper, np.where(b, b, price_unit) * conductance]))
     flows = flows[(flows > 0) & (flows < np.inf)]
-    flows = np.sort(flows) if flows.size else np.ones(1)
+    flows = np.unique(flows) if flows.size else np.ones(1)
     return Graph(
         node_of_row[head],
         node_of_row[tail],
@@ -105,7 +105,7 @@ def build_graph(network: NetworkQP) -> Graph:
         node_of_row[:-1],
         float(flows[0]),
         price_unit,
-        1e6 * float(flows[flows.size // 8]),
+        1e6 * float(flows[(flows.size - 1) // 2]),
     )
 
 

@@ -1,5 +1,7 @@
 """The flows of the tied arcs, which conservation alone decides."""
 
+import numpy as np
+
 from .graph import Graph
 from .state import Scratch, State, rest, set_flow, step, within_bounds
 
@@ -39,18 +41,22 @@ def _order_ties(graph: Graph, state: State, scratch: Scratch) -> None:
 
 
 @step
-def release_ties(graph: Graph, state: State, tolerance: float, first_only: bool) -> bool:
-    """Put the tied arcs that are past a bound to rest there. Return whether there was one."""
-    first = graph.b.size
+def release_ties(graph: Graph, state: State, tolerance: float, together: bool, stalled: bool) -> bool:
+    """Put tied arcs that are past a bound to rest there, and return whether there was one.
+
+    They go all `together`; or else the worst alone does, or if `stalled` the first (Bland's rule).
+    """
+    chosen, priority = -1, -np.inf
     for place in range(state.tie_count[0] - 1, -1, -1):
         arc = state.ties[place]
         flow = within_bounds(graph, arc, state.x[arc])
-        if abs(flow - state.x[arc]) > tolerance:
-            first = min(first, arc)
-            if not first_only:
+        overload = abs(flow - state.x[arc])
+        if overload > tolerance:
+            urgency = -arc if stalled else overload
+            if urgency > priority:
+                chosen, priority = arc, urgency
+            if together:
                 rest(graph, state, arc, flow)
-    if first == graph.b.size:
-        return False
-    if first_only:
-        rest(graph, state, first, within_bounds(graph, first, state.x[first]))
-    return True
+    if chosen >= 0 and not together:
+        rest(graph, state, chosen, within_bounds(graph, chosen, state.x[chosen]))
+    return chosen >= 0
