@@ -202,6 +202,16 @@ def test_other_matrices_are_declined_with_a_reason(A, reason):
     assert solve(network, "piqp").status == "solved"
 
 
+def test_numbers_near_overflow_end_in_a_status():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        plain = awkward_network(rng, "open")
+        h, b, flow = 10.0 ** rng.choice([-310, -150, 0, 0, 150, 300], (3, plain.arcs))
+        network = NetworkQP(plain.A, plain.h * h, plain.b * b, plain.lower * flow, plain.upper * flow)
+        optima = batch.BatchSolver(network, 200, 50)(np.arange(network.arcs)[:, None])
+        assert np.isfinite(optima.x[optima.status == OPTIMAL]).all()
+
+
 def test_the_iteration_limit_is_reported():
     network = random_network(np.random.default_rng(0), 100)
     assert solve(network, max_iterations=2).status == "iteration_limit"

@@ -91,9 +91,8 @@ def _is_accurate(graph: Graph, state: State, drift: float, vast: float) -> bool:
         marginal = graph.b[arc] + 2 * graph.h[arc] * state.x[arc] * (weight < TIED)
         low, high = marginal if weight else low, marginal if weight else high
         faults += (state.tension[arc] < low - margin) | (state.tension[arc] > high + margin)
-        faults += (
-            (weight == 0) & (abs(state.x[arc]) >= vast) & (abs(state.tension[arc] - graph.b[arc]) <= margin)
-        )
+        level = abs(state.tension[arc] - graph.b[arc]) <= margin
+        faults += level & (weight == 0) & (abs(state.x[arc]) >= vast)
     return not faults
 
 

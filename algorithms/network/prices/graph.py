@@ -18,6 +18,8 @@ Integers = NDArray[np.int64]
 
 #: Prices that differ by less than this share of their size are taken as equal.
 PRICE_ROUNDING = 1e-14
+#: Keeps every conductance far below the weight that marks a tied arc.
+_LEAST_H = 1e-100
 
 
 class Graph(NamedTuple):
@@ -35,7 +37,7 @@ class Graph(NamedTuple):
     curved: Indices
     #: The node that stands for each row of A.
     node_of_row: Indices
-    #: The least flow and a typical price in the data: the scales of rounding where the answer is zero.
+    #: The least flow (1 at most) and a typical price in the data: the scales of rounding where the answer is zero.
     flow_unit: float
     price_unit: float
     #: A bound this large, such as 1e20, usually means none. A flow of its size drowns all others in rounding.
@@ -89,7 +91,7 @@ def build_graph(network: NetworkQP) -> Graph:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
         bends = 2 * h * np.maximum(-lower, upper) > 10 * PRICE_ROUNDING * np.maximum(np.abs(b), price_unit)
-        conductance = np.where(bends, 0.5 / h, 0.0)
+        conductance = np.where(bends & (h > _LEAST_H), 0.5 / h, 0.0)
         flows = np.abs(np.concatenate([lower, upper, np.where(b, b, price_unit) * conductance]))
     flows = flows[(flows > 0) & (flows < np.inf)]
     flows = np.unique(flows) if flows.size else np.ones(1)
@@ -103,7 +105,7 @@ def build_graph(network: NetworkQP) -> Graph:
         conductance,
         np.flatnonzero(conductance).astype(np.uint32),
         node_of_row[:-1],
-        float(flows[0]),
+        min(float(flows[0]), 1.0),
         price_unit,
         1e6 * float(flows[(flows.size - 1) // 2]),
     )
