@@ -149,7 +149,7 @@ def _price_unit(problems: _Problems, rows: slice) -> Floats | float:
     if "size" not in problems.arrays:
         return 1.0
     populations: Floats = problems.arrays["size"][rows].sum(axis=1)
-    return (populations.sum() / populations) ** 2
+    return np.square(float(populations.sum()) / populations)
 
 
 def _stack(family: str, arrays: Mapping[str, ArrayLike], b: ArrayLike, sense: Sense) -> _Problems:

@@ -46,8 +46,9 @@ def close_in(
             endless = np.isinf(other) & (np.abs(at_newest) > 0)
             roots[which[done]] = np.where(endless, other, np.where(np.isinf(newest), newest, nearest))[done]
             going = np.flatnonzero(~done)
-            which, trial, newest, at_newest, other, at_other = (
-                array[going] for array in (which, trial, newest, at_newest, other, at_other)
+            which = which[going]
+            trial, newest, at_newest, other, at_other = (
+                array[going] for array in (trial, newest, at_newest, other, at_other)
             )
             if not which.size:
                 break

@@ -3,54 +3,62 @@
 import math
 
 import numpy as np
+from numba.extending import register_jitable
 
 from .levels import find_level, measure
 from .lines import Stored, Terms, along, clip, inlined, line, store, streaming
 from .sieve import classify
 
-#: The sample is taken in runs of neighbours, since memory comes in lines of 8 floats.
-_RUN = 8
-#: Items in the sample, over n^⅔.
-_SAMPLE = 1.2
-#: The cost of gathering and finishing all items, in sweeps.
-_GATHERING = 5.0
+#: The cost of gathering and finishing all items, in sweeps. From a certain n on, their work space is fresh memory,
+#: which the system has to clear, and no cache holds it.
+_GATHERING, _FRESH_GATHERING, _FRESH_FROM = 5.5, 14.0, 4_000_000
 #: The cost of a plain pass and a second bracket, in sweeps.
-_PLAIN_PASS = 0.6
+_PLAIN_PASS = 0.65
 #: The greatest reach of a bracket on each side, in standard errors.
 _WIDEST = 3.5
 
 
 def sample_of(terms: Terms) -> Stored:
-    """About n^⅔ items, which balances the cost of the sample against that of the items it leaves undecided."""
-    runs = int(_SAMPLE * terms.a.size ** (2 / 3)) // _RUN
-    sample = Stored(*np.empty((5, runs * _RUN)))
+    """Its size balances its own cost against that of the items it leaves undecided, which grows faster than n."""
+    n = terms.a.size
+    length = _run_length(n)
+    sample = Stored(*np.empty((5, int(max(1.2 * n ** (2 / 3), n / 64)) // length * length)))
     _draw(terms, sample)
     return sample
 
 
+@register_jitable  # type: ignore[untyped-decorator]
+def _run_length(n: int) -> int:
+    """The sample is taken in runs of neighbours, since memory comes in lines of 8 floats and is slow to jump in."""
+    return 8 * min(1 + n // 600_000, 8)
+
+
 @inlined
-def _start_of(run: int, stretch: float) -> int:
+def _start_of(run: int, stretch: float, length: int) -> int:
     """One run comes from each of many equal stretches, at an offset that no period in the data follows."""
     mixed = np.uint64(run + 1) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    return int((run + np.int64(mixed >> np.uint64(33)) / 2**31) * stretch) * _RUN
+    return int((run + np.int64(mixed >> np.uint64(33)) / 2**31) * stretch) * length
 
 
 @streaming
 def _draw(terms: Terms, sample: Stored) -> float:
-    runs = sample.a.size // _RUN
-    stretch = (terms.a.size // _RUN - 1) / runs
+    length: int = _run_length(terms.a.size)
+    runs = sample.a.size // length
+    stretch = (terms.a.size // length - 1) / runs
     touched = 0.0
-    for batch in range(0, runs, 64):
+    for batch in range(0, runs, 32):
         # A short loop keeps many reads from memory under way at once. The sum only stops its removal.
         for values in terms:
-            for run in range(batch, min(batch + 64, runs)):
-                first = _start_of(run, stretch)
-                touched += values[np.uint64(first)] + values[np.uint64(first + _RUN - 1)]
-        for run in range(batch, min(batch + 64, runs)):
-            first = _start_of(run, stretch)
-            for k in range(_RUN):
-                store(line(terms, np.uint64(first + k)), sample, np.uint64(run * _RUN + k))
+            for run in range(batch, min(batch + 32, runs)):
+                first = _start_of(run, stretch, length)
+                touched += values[np.uint64(first + length - 1)]
+                for k in range(0, length, 8):
+                    touched += values[np.uint64(first + k)]
+        for run in range(batch, min(batch + 32, runs)):
+            first = _start_of(run, stretch, length)
+            for j in range(np.uint64(length)):
+                store(line(terms, np.uint64(first) + j), sample, np.uint64(run * length) + j)
     return touched
 
 
@@ -67,38 +75,40 @@ def bracket(
     For normal errors the sum is least where their density at z is k / 2. Where even that is dear, as when
     few items are between their bounds, it is better to spend a plain pass on the exact gap at the estimate.
     """
-    size, start = sample.a.size, np.int64(0)
+    size = sample.a.size
+    start = size - size  # A literal 0 would have the search compiled a second time.
     target, accuracy = gap * size / n, 0.1 / math.sqrt(size)
     if not math.isnan(missed):
         target += measure(sample, start, size, missed, 0.0, 0.0)[0]
         accuracy /= 100
         lowest, highest = (missed, highest) if gap > 0 else (lowest, missed)
     level, _ = find_level(sample, start, size, target, lowest, highest, missed, accuracy)
-    error = _standard_error(sample, level, missed)
+    error = _standard_error(sample, _run_length(n), level, missed)
     low = high = level
     reach, undecided = 2.0, 0.0
+    gathering = _GATHERING if n < _FRESH_FROM else _FRESH_GATHERING
     for is_trial in (True, False):
         low, _ = find_level(sample, start, size, target - reach * error, lowest, level, low, accuracy)
         high, _ = find_level(sample, start, size, target + reach * error, level, highest, high, accuracy)
         undecided = (_undecided(sample, low, high) + 1) / size
         if is_trial:
-            k = _GATHERING * undecided / reach
+            k = gathering * undecided / reach
             reach = min(math.sqrt(2 * math.log(max(math.sqrt(2 / math.pi) / k, 1.1))), _WIDEST)
-    cost = _GATHERING * undecided + math.erfc(reach / math.sqrt(2))
+    cost = gathering * undecided + math.erfc(reach / math.sqrt(2))
     return low, level, high, cost <= _PLAIN_PASS and undecided <= 0.85 * room / n
 
 
-@inlined
-def _standard_error(sample: Stored, level: float, missed: float) -> float:
+@streaming
+def _standard_error(sample: Stored, length: int, level: float, missed: float) -> float:
     """Of the resource used at `level`, less that at `missed` if that is a number.
 
     It comes from the differences of neighbouring runs, so that a trend in sorted data adds nothing.
     """
     squares = previous = 0.0
-    for first in range(0, sample.a.size, _RUN):
+    for first in range(0, sample.a.size, length):
         used = 0.0
-        for k in range(_RUN):
-            a, p, q, lower, upper = line(sample, np.uint64(first + k))
+        for j in range(np.uint64(first), np.uint64(first + length)):
+            a, p, q, lower, upper = line(sample, j)
             known = 0.0 if math.isnan(missed) else clip(along(p, q, missed), lower, upper)
             used += a * (clip(along(p, q, level), lower, upper) - known)
         squares += (used - previous) ** 2 if first else 0.0

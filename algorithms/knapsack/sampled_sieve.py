@@ -32,7 +32,7 @@ def sampled_sieve(problem: Knapsack, *, mu0: float | None = None, threads: int =
 
     With xⱼ = clip(pⱼ + qⱼt, lⱼ, uⱼ) as in lines.py:
 
-    1. Solve a sample of about n^⅔ items for its share of the budget, less and plus a few standard errors.
+    1. Solve a sample of about 2% of the items for its share of the budget, less and plus a few standard errors.
        That gives a bracket for t (sample.py). A warm start `mu0` takes the sample's place.
     2. Sweep the data once (sieve.py). An item with no breakpoint in the bracket is linear there, so all such
        items add up to one line. The few others are gathered.
@@ -75,7 +75,7 @@ def _by_sweeps(problem: Knapsack, x: Floats, mu0: float | None, threads: int) ->
         passes += 1
         if not promising:
             sums = in_parts(partial(_measure_at, terms, level), n, threads)
-            used, _, size = map(sum, zip(*sums, strict=True))
+            used, _, size = np.sum(sums, axis=0).tolist()
             if is_met(budget - used, size, False):
                 return settle(problem, level, x, passes, threads, mu0)
         elif sifted := sift(terms, low, high, x, threads):

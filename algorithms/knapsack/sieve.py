@@ -2,6 +2,8 @@
 
 It also leaves a note in x: the value of an item that stays at a bound, or else the part of its line that is dear
 to work out again. Once the level is known, x is completed from the notes, with little or none of the data read.
+A byte of state per item says which kind a note is. Where p = 0, x is never negative, so the note is −q and its
+sign says so; the states then last only for one block.
 """
 
 import math
@@ -69,7 +71,7 @@ def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sift
     def sift_part(start: int, stop: int) -> _Part:
         space = np.empty((6, room_for(stop - start) + block))
         kept, places = Stored(space[0], space[1], space[2], space[3], space[4]), space[5].view(np.uint64)
-        words = np.empty((stop - start + block) // 8 + 1, np.uint64)
+        words = np.empty((block if is_proportional(terms) else stop - start + block) // 8 + 1, np.uint64)
         states = words.view(np.uint8)
         return _Part(
             stop,
@@ -108,7 +110,7 @@ def _either(condition: bool, chosen: float, other: float) -> float:
 def _from_note(terms: Terms, j: Any, note: float) -> Line:
     """The compiler drops whatever of `line` the note replaces or the caller leaves unused, reads included."""
     a, p, q, lower, upper = line(terms, j)
-    return (a, p, note, lower, upper) if is_proportional(terms) else (a, note, q, lower, upper)
+    return (a, p, -note, lower, upper) if is_proportional(terms) else (a, note, q, lower, upper)
 
 
 @inlined
@@ -131,8 +133,6 @@ def _sweep(
 
     Returns the number of lines, or 0 if they do not fit. `words` is a view of `states`.
     """
-    for padding in range(stop - start, states.size):
-        states[padding] = _PEGGED
     count = 0
     intercept = slope = 0.0
     # With a literal 0 the compiler turns each sum into a choice of sums, which it cannot vectorize.
@@ -141,17 +141,20 @@ def _sweep(
         if count + block >= places.size:
             return 0
         block_intercept = block_slope = 0.0
+        origin = first if is_proportional(terms) else start
+        for padding in range(stop, first + block):
+            states[padding - origin] = _PEGGED
         for j in range(np.uint64(first), np.uint64(min(first + block, stop))):
             a, p, q, lower, upper = line(terms, j)
             x_low, pegged, inside = classify(p, q, lower, upper, low, high)
             block_intercept += a * _either(pegged, x_low, _either(inside, p, zero))
             block_slope += a * _either(inside > pegged, q, zero)
-            x[j] = _either(pegged, x_low, q if is_proportional(terms) else p)
-            states[j - np.uint64(start)] = pegged * _PEGGED + inside * _INSIDE
+            x[j] = _either(pegged, x_low, -q if is_proportional(terms) else p)
+            states[j - np.uint64(origin)] = pegged * _PEGGED + inside * _INSIDE
         intercept += block_intercept
         slope += block_slope
         for group in range(first, first + block, 64):
-            bits = _undecided_bits(words, group - start)
+            bits = _undecided_bits(words, group - origin)
             while bits:
                 j = np.uint64(group) + trailing_zeros(bits)
                 store(_from_note(terms, j, x[j]), kept, np.uint64(count))
@@ -172,7 +175,8 @@ def _complete(
         first = np.uint64(max(start, last - _STRETCH))
         for j in range(first, np.uint64(last)):
             _, p, q, _, _ = _from_note(terms, j, x[j])
-            x[j] = _either(states[j - np.uint64(start)] & _PEGGED != 0, x[j], along(p, q, level))
+            pegged = x[j] >= 0 if is_proportional(terms) else states[j - np.uint64(start)] & _PEGGED != 0
+            x[j] = _either(pegged, x[j], along(p, q, level))
         while k >= 0 and places[np.uint64(k)] >= first:
             _, p, q, lower, upper = line(kept, np.uint64(k))
             x[places[np.uint64(k)]] = clip(along(p, q, level), lower, upper)
