@@ -1,6 +1,7 @@
 """The `bench` command."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -48,3 +49,5 @@ class _Bench(click.Group):
 @click.version_option(package_name="rhotau", prog_name="rhotau")
 def main() -> None:
     """Benchmark optimization algorithms, check every answer, and draw performance profiles."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A terminal that lacks τ or × still gets its table.

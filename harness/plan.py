@@ -56,6 +56,8 @@ class Plan:
     #: The algorithms that are not built in.
     own: tuple[str, ...]
     user_files: tuple[Path, ...]
+    #: What the readers of the user's files had to assume.
+    warnings: tuple[str, ...]
 
     @property
     def cells(self) -> int:

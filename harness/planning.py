@@ -1,6 +1,7 @@
 """Inside a worker, where plugins are loaded: turn an experiment into a plan."""
 
 import inspect
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def make_plan(
             if not lenient:
                 raise
     labels = list(dict.fromkeys(labels))
-    problems = select_problems(suite, experiment.scale, experiment.problems, lenient)
+    with warnings.catch_warnings(record=True) as warned:
+        problems = select_problems(suite, experiment.scale, experiment.problems, lenient)
     if not lenient and not (labels and problems):
         lacking = "problems" if labels else "algorithms"
         raise InputError(f"suite {suite.name} has no {lacking} at scale {experiment.scale}")
@@ -53,7 +55,14 @@ def make_plan(
     failed = {label: broken[name_in(label)] for label in labels if name_in(label) not in known}
     own = [label for label in labels if label in failed or not known[name_in(label)].built_in]
     return Plan(
-        rules, tuple(problems), tuple(labels), tuple(suite.costs), failed, tuple(own), tuple(user_files)
+        rules,
+        tuple(problems),
+        tuple(labels),
+        tuple(suite.costs),
+        failed,
+        tuple(own),
+        tuple(user_files),
+        tuple(str(warning.message) for warning in warned),
     )
 
 

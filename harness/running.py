@@ -31,6 +31,8 @@ def execute(
         plan = prepare(seat, experiment)
         if len(plan.broken) == len(plan.algorithms):
             raise InputError(f"nothing can be measured: {plan.broken[plan.algorithms[0]][1]}")
+        for warning in plan.warnings:
+            note(f"Warning: {warning}")
         fetch_data(plan)
         cluster = None
         if experiment.cluster:

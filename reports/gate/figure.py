@@ -30,7 +30,7 @@ def plot_comparison(comparison: Comparison) -> Figure:
             :_MOST_ROWS
         ]
     figure = Figure(figsize=(7.5, 1.0 + 0.22 * len(findings)))
-    left, right = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.08})
+    left, right = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.16})
     timings = {
         row: finding.timing
         for row, finding in enumerate(findings)
