@@ -47,6 +47,11 @@ def first_movement(system, method):
     return solve(system, method, presolve=False, max_iterations=2)
 
 
+def ten_times(run):
+    for _ in range(10):
+        run()
+
+
 def peak_bytes(run):
     """NumPy and SciPy report their arrays to tracemalloc; Numba's show only in the process's size."""
     before = psutil.Process().memory_info().rss
@@ -78,7 +83,10 @@ def main():
             runs = {
                 rows: functools.partial(first_movement, system, method) for rows, system in systems.items()
             }
-            small, large = side_by_side(runs, rounds=3).values()
+            # Equally long samples, since on a busy machine only the short one would escape being interrupted.
+            samples = {"small": functools.partial(ten_times, runs[20_000]), "large": runs[200_000]}
+            ten_small, large = side_by_side(samples, rounds=3).values()
+            small = ten_small / 10
             less, more = map(peak_bytes, runs.values())
             what = f"{method}{', dense column' if dense_column else ''}:"
             met.append(report(f"{what} set-up and one move, 1e6 / 1e5 nonzeros", large / small, at_most=25))
