@@ -17,7 +17,7 @@ def figure_4_1(lab: Lab) -> Iterator[Claim]:
     if lab.scale != "paper":
         draws = len(deviations) // means.size
         lab.scaled_down(
-            f"Figure 4.1: {means.size} pairs of densities, with {draws} draws each in place of 100."
+            f"Figure 4.1: {means.size} pairs of densities, each drawn {draws} of the paper's 100 times."
         )
 
     by_h = means.rename(columns="{}% zeros in h".format).rename_axis(index="% zeros in b", columns=None)
@@ -25,7 +25,8 @@ def figure_4_1(lab: Lab) -> Iterator[Claim]:
         "Figure 4.1",
         "On random networks, the optimum of the LP deviates less than 5% from the QP's optimal cost.",
         "The mean deviation is below 5% at every pair of densities.",
-        f"The mean deviation runs from {means.min().min():.2f}% to {means.max().max():.2f}%.",
+        f"The mean deviation runs from {means.min().min():.2f}% to {means.max().max():.2f}%. "
+        f"It is below 5% at {(means < 5).sum().sum()} of the {means.size} pairs.",
         verdict((means < 5).all().all(), means),
         by_h.reset_index(),
         lines(by_h, x_label="zeros in b (%)", y_label="mean deviation (%)"),
@@ -34,7 +35,7 @@ def figure_4_1(lab: Lab) -> Iterator[Claim]:
     yield Claim(
         "Figure 4.1",
         "The density of H has close to no influence on the deviation; that of b has more.",
-        "The mean deviation varies less than half as much with the zeros in h as with those in b.",
+        "The mean deviation varies by under 1 percentage point with the zeros in h, and by more with those in b.",
         f"It varies by {over_h:.2f} percentage points with h, and by {over_b:.2f} with b.",
-        verdict(over_h < over_b / 2, means),
+        verdict(over_h < min(1, over_b), means),
     )

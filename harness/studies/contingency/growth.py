@@ -30,8 +30,17 @@ def _savings(table: pd.DataFrame, symbol: str) -> str:
     return f"It saves {paper}. On grid-like networks it saves {grid}."
 
 
-def _rises(savings: pd.Series) -> bool | None:
-    return verdict(savings.iloc[-1] >= max(savings.iloc[0] + 0.03, REAL_SAVING), savings)
+_RISES = (
+    f"In the last row the saving is {REAL_SAVING:.0%} or more and 3 percentage points above the first row's, and "
+    "the tree skips at least 5% of the solves, without which a saving is noise."
+)
+
+
+def _rises(table: pd.DataFrame) -> bool | None:
+    savings, solved = table.loc["random", "saving"], table.loc["random", "share solved"]
+    return verdict(
+        savings.iloc[-1] >= max(savings.iloc[0] + 0.03, REAL_SAVING) and solved.iloc[-1] <= 0.95, savings
+    )
 
 
 def experiment_3(lab: Lab) -> Iterator[Claim]:
@@ -58,9 +67,10 @@ def experiment_3(lab: Lab) -> Iterator[Claim]:
     yield Claim(
         "Table 7.4",
         "The saving grows with n, from 16.9% to 23.0%.",
-        f"At the largest n it is {REAL_SAVING:.0%} or more, and 3 percentage points above that at the smallest.",
-        f"It goes from {savings.iloc[0]:.0%} to {savings.iloc[-1]:.0%}.",
-        _rises(savings),
+        _RISES,
+        f"It goes from {savings.iloc[0]:.0%} to {savings.iloc[-1]:.0%}, where the tree solves "
+        f"{table.loc['random', 'share solved'].iloc[-1]:.0%} of the subinstances.",
+        _rises(table),
     )
 
 
@@ -77,9 +87,9 @@ def experiment_4(lab: Lab) -> Iterator[Claim]:
     yield Claim(
         "Table 7.5",
         "With n = 50, the tree's saving grows with β, from 25% at β = 1 to 67% at β = 5.",
-        f"At the largest β it is {REAL_SAVING:.0%} or more, and 3 percentage points above that at β = 1.",
+        _RISES,
         _savings(table, "β"),
-        _rises(table.loc["random", "saving"]),
+        _rises(table),
         table.reset_index(),
     )
 

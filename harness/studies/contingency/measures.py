@@ -22,12 +22,12 @@ def at(epsilon: str, methods: Sequence[str] = METHODS) -> list[str]:
 
 
 def run(lab: Lab, name: str, *, limit: float = 60.0, **options: Any) -> pd.DataFrame:
-    """The cells of one experiment, with `seconds` NaN unless solved. At full size `limit` does not apply."""
+    """One experiment's cells, with CPU `seconds` as in the paper, or NaN. At full size `limit` does not apply."""
     cells = lab.run(name, time_limit=DAY if lab.scale == "paper" else limit, **options)
     cells = cells.reindex(columns=cells.columns.union(["solves", "subinstances"], sort=False))
     return cells.assign(
         method=cells["algorithm"].str.partition(":")[0],
-        seconds=cells["time"].where(cells["status"] == "solved"),
+        seconds=cells["cpu_time"].where(cells["status"] == "solved"),
         distinct=cells["solves"] / cells["subinstances"],
     )
 
