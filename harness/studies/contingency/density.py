@@ -24,7 +24,7 @@ def figure_4_1(lab: Lab) -> Iterator[Claim]:
     yield Claim(
         "Figure 4.1",
         "On random networks, the optimum of the LP deviates less than 5% from the QP's optimal cost.",
-        "The mean deviation is below 5% at every pair of densities.",
+        "The mean deviation is below 5% at every pair of densities. The text does not give their range.",
         f"The mean deviation runs from {means.min().min():.2f}% to {means.max().max():.2f}%. "
         f"It is below 5% at {(means < 5).sum().sum()} of the {means.size} pairs.",
         verdict((means < 5).all().all(), means),
