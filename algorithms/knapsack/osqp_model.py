@@ -26,8 +26,9 @@ def osqp_model(
 ) -> Solution:
     """OSQP, an ADMM method, on the quadratic family. Its set-up and factorization count.
 
-    It is asked for a hundredth of the tolerance, as its residuals are norms and the check's are item by item.
-    The budget row has unit length, without which ADMM crawls. Stellato and others (2020).
+    The budget row is scaled to unit length. OSQP measures every residual against that row's value, about √n
+    times an item's, while the check goes item by item; so it is asked for tolerance / (10 √n). Stellato and
+    others (2020).
     """
     import osqp
     from scipy import sparse
@@ -36,7 +37,7 @@ def osqp_model(
         raise Unsupported(f"OSQP solves quadratic programs, not the {problem.family} family")
     length = float(np.linalg.norm(problem.a)) or 1.0
     budget = problem.b / length
-    accuracy = max(tolerance / 100, 1e-14)
+    accuracy = max(tolerance / (10 * math.sqrt(problem.n)), 1e-14)
     solver = osqp.OSQP()
     solver.setup(
         sparse.diags(problem.w, format="csc"),
