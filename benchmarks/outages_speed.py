@@ -25,6 +25,8 @@ from rhotau.problems.network.generators import VLARGE, grid_network
 # SLP is cut short, which can only flatter it. `ipm` is Clarabel with cvxpy's overhead on top.
 PEERS = ("piqp", "osqp", "clarabel", "highs", "slp:max_iterations=50")
 SAMPLE_SECONDS = 0.5
+# These are tens of times behind on `large`, and on `vlarge` merely sampling them takes over a minute.
+SLOW_PEERS = PEERS[3:]
 
 
 def promaps(name):
@@ -54,7 +56,8 @@ def seconds_per_outage(peer, problem):
 
 
 def compare(name, problem):
-    samples = {peer: seconds_per_outage(peer, problem) for peer in PEERS}
+    peers = [peer for peer in PEERS if name != "vlarge" or peer not in SLOW_PEERS]
+    samples = {peer: seconds_per_outage(peer, problem) for peer in peers}
     print(f"{name}, ms per outage:", ", ".join(f"{peer} {1e3 * took:.3g}" for peer, took in samples.items()))
     peer, met = min(samples, key=samples.get), True
     for strategy in ("tree", "naive"):
