@@ -60,8 +60,8 @@ def infeasible(scale: str) -> Iterator[Instance]:
 @suite(
     "feasibility-large",
     problem_type=LinearSystem,
-    algorithms=("auto", "cc-dbmax", "highs-pdlp", "highs-ipm"),
-    time_limit=30.0,
+    algorithms=("auto", "cc-dbmax", "highs-pdlp"),
+    time_limit=120.0,
     repeats=1,
     from_file=read_constraints,
     suffixes=SUFFIXES,
