@@ -30,7 +30,7 @@ def sample_of(terms: Terms) -> Stored:
 @register_jitable  # type: ignore[untyped-decorator]
 def _run_length(n: int) -> int:
     """The sample is taken in runs of neighbours, since memory comes in lines of 8 floats and is slow to jump in."""
-    return 8 * min(1 + n // 600_000, 8)
+    return 16 if n < 100_000 else 32 if n < _FRESH_FROM else 64
 
 
 @inlined

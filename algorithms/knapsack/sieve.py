@@ -17,10 +17,8 @@ from ...problems.arrays import Floats
 from .lines import Line, Stored, Terms, along, clip, inlined, is_proportional, line, store, streaming
 from .threads import in_parts
 
-#: Items swept between gatherings. For data beyond the cache, they are so few that the reads from memory go on
-#: during each gathering; for data within it, so many that the set-up of a block does not count.
-_SHORT_BLOCK, _LONG_BLOCK = 128, 1024
-_CACHED_ITEMS = 600_000
+#: Items swept between gatherings: so few that the reads from memory go on during each.
+_BLOCK = 128
 #: x is completed from its end, which the sweep has left in the cache, in stretches long enough to stream.
 _STRETCH = 32_768
 # The bits of an item's state. With neither it is undecided.
@@ -66,16 +64,15 @@ def room_for(n: int) -> int:
 
 def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sifted | None:
     """Sweep all items, or give up with None if too many are undecided."""
-    block = _LONG_BLOCK if x.size <= _CACHED_ITEMS else _SHORT_BLOCK
 
     def sift_part(start: int, stop: int) -> _Part:
-        space = np.empty((6, room_for(stop - start) + block))
+        space = np.empty((6, room_for(stop - start) + _BLOCK))
         kept, places = Stored(space[0], space[1], space[2], space[3], space[4]), space[5].view(np.uint64)
-        words = np.empty((block if is_proportional(terms) else stop - start + block) // 8 + 1, np.uint64)
+        words = np.empty((_BLOCK if is_proportional(terms) else stop - start + _BLOCK) // 8 + 1, np.uint64)
         states = words.view(np.uint8)
         return _Part(
             stop,
-            _sweep(terms, low, high, block, x, start, stop, kept, places, states, words),
+            _sweep(terms, low, high, x, start, stop, kept, places, states, words),
             kept,
             places,
             states,
@@ -126,7 +123,7 @@ def _undecided_bits(words: NDArray[np.uint64], first: int) -> Any:
 
 @streaming
 def _sweep(
-    terms: Terms, low: float, high: float, block: int, x: Floats, start: int, stop: int,
+    terms: Terms, low: float, high: float, x: Floats, start: int, stop: int,
     kept: Stored, places: NDArray[np.uint64], states: NDArray[np.uint8], words: NDArray[np.uint64],
 ) -> int:  # fmt: skip
     """Keep the items with a breakpoint in [low, high], and as a last line the sum of all the others.
@@ -137,14 +134,14 @@ def _sweep(
     intercept = slope = 0.0
     # With a literal 0 the compiler turns each sum into a choice of sums, which it cannot vectorize.
     zero = low - low
-    for first in range(start, stop, block):
-        if count + block >= places.size:
+    for first in range(start, stop, _BLOCK):
+        if count + _BLOCK >= places.size:
             return 0
         block_intercept = block_slope = 0.0
         origin = first if is_proportional(terms) else start
-        for padding in range(stop, first + block):
+        for padding in range(stop, first + _BLOCK):
             states[padding - origin] = _PEGGED
-        for j in range(np.uint64(first), np.uint64(min(first + block, stop))):
+        for j in range(np.uint64(first), np.uint64(min(first + _BLOCK, stop))):
             a, p, q, lower, upper = line(terms, j)
             x_low, pegged, inside = classify(p, q, lower, upper, low, high)
             block_intercept += a * _either(pegged, x_low, _either(inside, p, zero))
@@ -153,7 +150,7 @@ def _sweep(
             states[j - np.uint64(origin)] = pegged * _PEGGED + inside * _INSIDE
         intercept += block_intercept
         slope += block_slope
-        for group in range(first, first + block, 64):
+        for group in range(first, first + _BLOCK, 64):
             bits = _undecided_bits(words, group - origin)
             while bits:
                 j = np.uint64(group) + trailing_zeros(bits)

@@ -9,7 +9,7 @@ from knapsack.awkward import FAMILIES, awkward
 from knapsack.shapes import SHAPES, by_bisection, response, shaped
 
 from rhotau.algorithms import solve
-from rhotau.algorithms.knapsack import sampled_sieve, sieve
+from rhotau.algorithms.knapsack import sampled_sieve
 from rhotau.algorithms.knapsack.lines import SCALES
 from rhotau.problems import InputError, Knapsack
 from rhotau.problems.knapsack.generator import planted
@@ -81,9 +81,7 @@ def test_no_bracket_changes_the_answer(family, lie, monkeypatch):
 
 
 @every_family
-@pytest.mark.parametrize("cached_items", [0, math.inf])
-def test_reads_ordinary_data_two_or_three_times(family, cached_items, monkeypatch):
-    monkeypatch.setattr(sieve, "_CACHED_ITEMS", cached_items)
+def test_reads_ordinary_data_two_or_three_times(family):
     for share in (0.1, 0.5, 1):
         instance = planted(family, 60_001, share, np.random.default_rng(1))
         result = solved(instance.problem)
