@@ -22,7 +22,7 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
     3. Move y to the maximum along d, past any number of breakpoints. A linear arc that ends the search is
        tied. If nothing ends it, the cut around that set proves the outage infeasible.
 
-    The method stops at rounding level, with |Ax| ≤ 2e-15 Σ|x|, whatever the tolerance, and calls no other
+    The method stops at rounding level, with |Ax| about 1e-15 Σ|x|, whatever the tolerance, and calls no other
     solver. `max_iterations` is per outage; the default is 1000 + 100 (nodes + arcs).
 
     Its parts are the dual active-set method (Goldfarb and Idnani 1983), the long-step ratio test (Fourer
