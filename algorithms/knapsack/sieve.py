@@ -70,13 +70,8 @@ def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sift
         kept, places = Stored(space[0], space[1], space[2], space[3], space[4]), space[5].view(np.uint64)
         words = np.empty((_BLOCK if is_proportional(terms) else stop - start + _BLOCK) // 8 + 1, np.uint64)
         states = words.view(np.uint8)
-        return _Part(
-            stop,
-            _sweep(terms, low, high, x, start, stop, kept, places, states, words),
-            kept,
-            places,
-            states,
-        )
+        size = _sweep(terms, low, high, x, start, stop, kept, places, states, words)
+        return _Part(stop, size, kept, places, states)
 
     parts = in_parts(sift_part, x.size, threads)
     if not all(part.size for part in parts):
