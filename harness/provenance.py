@@ -1,7 +1,6 @@
 """Where a run came from: code, packages, machine and command."""
 
 import contextlib
-import hashlib
 import os
 import platform
 import re
@@ -13,16 +12,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from .hashing import hash_files
 from .workers.memory import physical_memory
 from .workers.seat import installed_homes
 
 _PACKAGES = ("rhotau", "numpy", "scipy", "numba", "llvmlite", "highspy", "osqp", "piqp", "clarabel", "cvxpy")
-
-
-def hash_files(files: Iterable[Path]) -> str:
-    """A hash of the names and contents, wherever the files lie."""
-    parts = sorted(file.name.encode() + hashlib.sha256(file.read_bytes()).digest() for file in files)
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
 
 
 def measuring_sources() -> list[Path]:

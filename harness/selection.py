@@ -1,7 +1,7 @@
 """Resolve `--problems`: patterns for a suite's names, and the user's own files and folders."""
 
+import contextlib
 import glob
-import hashlib
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..problems.errors import InputError, unknown_name
 from ..problems.suite import Instance, Suite, all_suites
+from .hashing import files_at, hash_files
 from .plan import Entry
 
 
@@ -24,7 +25,7 @@ def select_problems(suite: Suite, scale: str, patterns: Sequence[str], lenient: 
     files: list[Path] = []
     for pattern in _split(patterns):
         matches = {name for name in names if name == pattern or fnmatchcase(name.lower(), pattern.lower())}
-        found = [] if matches else _files(pattern, suite.suffixes)
+        found = [] if matches else _files(pattern, suite.suffixes) or _folder_as_problem(suite, pattern)
         if not matches and not found and not lenient:
             raise _no_match(pattern, suite, scale, names)
         chosen |= matches
@@ -72,6 +73,15 @@ def _files(pattern: str, suffixes: Sequence[str]) -> list[Path]:
     return [Path(os.path.abspath(path)) for path in found]
 
 
+def _folder_as_problem(suite: Suite, pattern: str) -> list[Path]:
+    """Some formats spread one problem over the files of a folder."""
+    if suite.from_file and os.path.isdir(pattern):
+        with contextlib.suppress(InputError, OSError):
+            suite.from_file(Path(pattern))
+            return [Path(os.path.abspath(pattern))]
+    return []
+
+
 def _no_match(pattern: str, suite: Suite, scale: str, names: Sequence[str]) -> InputError:
     if os.path.isdir(pattern):
         return InputError(
@@ -106,8 +116,6 @@ def _file_entries(suite: Suite, files: Sequence[Path], taken: set[str]) -> list[
     entries = []
     for file, stem in zip(files, stems, strict=True):
         suite.from_file(file)
-        with file.open("rb") as stream:
-            content = hashlib.file_digest(stream, "sha256").hexdigest()
         name = stem if uses[stem] == 1 else str(file.relative_to(common))
-        entries.append(Entry(name, file.parent.name, file=file, content=content))
+        entries.append(Entry(name, file.parent.name, file=file, content=hash_files(files_at(file))))
     return entries

@@ -18,10 +18,11 @@ from typing import Any, Self
 from ...problems.errors import InputError
 from ...problems.solution import Status
 from ...results.store import Store
+from ..hashing import hash_files
 from ..local import Task
 from ..plan import Plan
 from ..progress import note
-from ..provenance import hash_files, measuring_sources
+from ..provenance import measuring_sources
 from ..turns import Measured, make_cell
 from ..workers.contest import Outcome
 from ..workers.faults import shorten

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from ..hashing import files_at
 from ..plan import Entry
 
 #: Contents by absolute path on the sending machine.
@@ -16,7 +17,7 @@ def pack(files: Iterable[Path]) -> Parcel:
 
 def pack_problem(entry: Entry) -> Parcel:
     """The user's file or the public data: compute nodes are often offline."""
-    files = [entry.file] if entry.file else []
+    files = files_at(entry.file) if entry.file else []
     if entry.data:
         from ...problems.data.manifest import find_entry
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ...problems.errors import InputError
+from ..hashing import hash_files
 from ..plan import Entry, Rules
-from ..provenance import hash_files, machine, measuring_sources, packages
+from ..provenance import machine, measuring_sources, packages
 from ..turns import Measured, measure_problem
 from ..workers.plugins import installed_plugins
 from ..workers.seat import Seat, Setup, installed_homes

@@ -175,3 +175,10 @@ def test_an_installed_packages_algorithms_run_when_named(bench, tmp_path):
     assert "packaged" in bench("list", "--suite", "echo", env=environment).stdout
     bench("run", "--suite", "echo", "--algorithms", "packaged", "--out", "out", env=environment)
     assert {row["status"] for row in rows(tmp_path / "out").values()} == {"solved"}
+
+
+def test_a_folder_can_be_one_problem(tmp_path, data):
+    cells = run(
+        "contingency", problems=data / "promaps" / "small", algorithms="piqp", repeats=1, out=tmp_path
+    )
+    assert cells[["problem", "status"]].to_numpy().tolist() == [["small", "solved"]]
