@@ -1,5 +1,0 @@
-"""Moved."""
-
-from ...reports.claim import Claim
-
-__all__ = ["Claim"]
