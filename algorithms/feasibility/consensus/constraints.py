@@ -14,17 +14,10 @@ from ....problems.arrays import Floats
 from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
 from ...compiled import kernel
+from ..compressed import Compressed
 
 # Unsigned, because Numba tests every signed index for being negative.
 Indices = NDArray[np.uint32]
-
-
-class Compressed(NamedTuple):
-    """A sparse matrix for kernels: line i is `index_of` and `value` from `start[i]` to `start[i + 1]`."""
-
-    start: Indices
-    index_of: Indices
-    value: Floats
 
 
 class Constraints(NamedTuple):
@@ -56,14 +49,14 @@ def unit_constraints(system: LinearSystem, *, with_bounds: bool) -> Constraints:
 
 
 def as_matrix(rows: Compressed, columns: int) -> sparse.csr_array:
-    return sparse.csr_array((rows.value, rows.index_of, rows.start), shape=(rows.start.size - 1, columns))
+    return sparse.csr_array((rows.values, rows.indices, rows.starts), shape=(rows.starts.size - 1, columns))
 
 
 @kernel(inline="always")
 def row_times(rows: Compressed, i: int, x: Floats) -> float:
     total = 0.0
-    for p in range(rows.start[i], rows.start[i + 1]):
-        total += rows.value[p] * x[rows.index_of[p]]
+    for p in range(rows.starts[i], rows.starts[i + 1]):
+        total += rows.values[p] * x[rows.indices[p]]
     return total
 
 

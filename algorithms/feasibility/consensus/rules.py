@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
-from .constraints import Compressed, Indices
+from ..compressed import Compressed
+from .constraints import Indices
 from .lengths import power
 from .variant import GENERALIZED, UNIFORM, UNIFORM_LARGEST, VOTE_LARGEST, VOTE_MEAN, Variant
 
@@ -60,8 +61,8 @@ def follow_farthest(normals: Compressed, pull: Floats, violated: Indices, t: Flo
     for i in violated:
         if abs(pull[i]) > abs(pull[farthest]):
             farthest = i
-    for p in range(normals.start[farthest], normals.start[farthest + 1]):
-        t[normals.index_of[p]] = pull[farthest] * normals.value[p]
+    for p in range(normals.starts[farthest], normals.starts[farthest + 1]):
+        t[normals.indices[p]] = pull[farthest] * normals.values[p]
 
 
 @kernel

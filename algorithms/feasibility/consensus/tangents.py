@@ -13,7 +13,8 @@ import numpy as np
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
-from .constraints import Compressed, Indices, as_matrix, compressed
+from ..compressed import Compressed
+from .constraints import Indices, as_matrix, compressed
 
 #: Pairs are listed if there are at most this many, or `PAIRS_PER_NONZERO` for each nonzero.
 PAIRS_ALWAYS_LISTED = 2**21
@@ -44,13 +45,13 @@ def prepare_angles(normals: Compressed, columns: int) -> Angles:
 
 @kernel
 def _sort_largest_first(lines: Compressed) -> None:
-    for i in range(lines.start.size - 1):
-        first, end = np.int64(lines.start[i]), np.int64(lines.start[i + 1])
-        index_of, value = lines.index_of[first:end].copy(), lines.value[first:end].copy()
+    for i in range(lines.starts.size - 1):
+        first, end = np.int64(lines.starts[i]), np.int64(lines.starts[i + 1])
+        index_of, value = lines.indices[first:end].copy(), lines.values[first:end].copy()
         for p in range(end - first):
-            lines.value[first + p] = -abs(value[p])
-        for p, source in enumerate(np.argsort(lines.value[first:end])):
-            lines.index_of[first + p], lines.value[first + p] = index_of[source], value[source]
+            lines.values[first + p] = -abs(value[p])
+        for p, source in enumerate(np.argsort(lines.values[first:end])):
+            lines.indices[first + p], lines.values[first + p] = index_of[source], value[source]
 
 
 @kernel(inline="always")
@@ -81,16 +82,16 @@ def _violated_entries(columns: Compressed, pull: Floats) -> Compressed:
 
     Line 2j holds column j's positive entries and line 2j + 1 its negative ones, largest first.
     """
-    lines = 2 * (columns.start.size - 1)
+    lines = 2 * (columns.starts.size - 1)
     start = np.zeros(lines + 1, np.uint32)
-    row, value = np.empty_like(columns.index_of), np.empty_like(columns.value)
+    row, value = np.empty_like(columns.indices), np.empty_like(columns.values)
     filled = 0
     for line in range(lines):
         wanted = -1.0 if line % 2 else 1.0
-        for p in range(columns.start[line // 2], columns.start[line // 2 + 1]):
-            i = columns.index_of[p]
-            if wanted * columns.value[p] * pull[i] > 0.0:
-                row[filled], value[filled] = i, math.copysign(columns.value[p], wanted)
+        for p in range(columns.starts[line // 2], columns.starts[line // 2 + 1]):
+            i = columns.indices[p]
+            if wanted * columns.values[p] * pull[i] > 0.0:
+                row[filled], value[filled] = i, math.copysign(columns.values[p], wanted)
                 filled += 1
         start[line + 1] = filled
     return Compressed(start, row, value)
@@ -98,14 +99,14 @@ def _violated_entries(columns: Compressed, pull: Floats) -> Compressed:
 
 @kernel(inline="always")
 def _entry(rows: Compressed, i: int, j: np.int64) -> float:
-    low, high = np.int64(rows.start[i]), np.int64(rows.start[i + 1]) - 1
+    low, high = np.int64(rows.starts[i]), np.int64(rows.starts[i + 1]) - 1
     while low < high:
         middle = (low + high) // 2
-        if rows.index_of[middle] < j:
+        if rows.indices[middle] < j:
             low = middle + 1
         else:
             high = middle
-    return rows.value[low] if rows.index_of[low] == j else 0.0
+    return rows.values[low] if rows.indices[low] == j else 0.0
 
 
 @kernel
@@ -126,22 +127,22 @@ def _search_columns(
     for i in violated:
         side, widest, count = math.copysign(1.0, pull[i]), 0.0, 0
         longest, length, weight = np.int64(-1), np.int64(-1), 0.0
-        for p in range(normals.start[i], normals.start[i + 1]):
-            j = np.int64(normals.index_of[p])
-            size = np.int64(entries.start[2 * j + 2] - entries.start[2 * j])
+        for p in range(normals.starts[i], normals.starts[i + 1]):
+            j = np.int64(normals.indices[p])
+            size = np.int64(entries.starts[2 * j + 2] - entries.starts[2 * j])
             if size > length:
-                longest, length, weight = j, size, side * normals.value[p]
+                longest, length, weight = j, size, side * normals.values[p]
 
-        for p in range(normals.start[i], normals.start[i + 1]):
-            j = np.int64(normals.index_of[p])
+        for p in range(normals.starts[i], normals.starts[i + 1]):
+            j = np.int64(normals.indices[p])
             if j == longest:
                 continue
-            for q in range(entries.start[2 * j], entries.start[2 * j + 2]):
-                k = entries.index_of[q]
+            for q in range(entries.starts[2 * j], entries.starts[2 * j + 2]):
+                k = entries.indices[q]
                 if last_met_by[k] != i:
                     last_met_by[k], cosine[k], met[count] = i, 0.0, k
                     count += 1
-                cosine[k] += side * normals.value[p] * entries.value[q]
+                cosine[k] += side * normals.values[p] * entries.values[q]
         for k in met[:count]:
             if cosine[k] - abs(weight) < widest:
                 shared = weight * math.copysign(1.0, pull[k]) * _entry(normals, k, longest)
@@ -149,8 +150,8 @@ def _search_columns(
 
         if longest >= 0:
             opposite = 2 * longest + (weight > 0.0)
-            for q in range(entries.start[opposite], entries.start[opposite + 1]):
-                if last_met_by[entries.index_of[q]] != i:
-                    widest = min(widest, weight * entries.value[q])
+            for q in range(entries.starts[opposite], entries.starts[opposite + 1]):
+                if last_met_by[entries.indices[q]] != i:
+                    widest = min(widest, weight * entries.values[q])
                     break
         g[i] = _tangent(widest)

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from ....problems.arrays import Floats, read_only
 from ....problems.feasibility.system import LinearSystem
+from ..compressed import Compressed
 from .restoring import restore_variables, restore_weights
-from .rules import Compressed, Indices, Rule, State, reduce_columns, reduce_rows
+from .rules import Indices, Rule, State, reduce_columns, reduce_rows
 
 #: Sections 5.2 and 7.3.1 of Brion (2018).
 PAPER_RULES = (

@@ -4,7 +4,8 @@ import numpy as np
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
-from .rules import Compressed, Indices, State
+from ..compressed import Compressed
+from .rules import Indices, State
 
 
 @kernel

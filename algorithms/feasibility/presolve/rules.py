@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ....problems.arrays import Floats
 from ...compiled import kernel
+from ..compressed import Compressed
 
 Indices = NDArray[np.int32]
 
@@ -37,14 +38,6 @@ LARGE = 1e10
 ROUNDING = 1e-12
 #: Tightening can creep on for ever, so a bound moves only by this share of its variable's range or more.
 LEAST_GAIN = 1e-2
-
-
-class Compressed(NamedTuple):
-    """The arrays of a CSR or CSC matrix."""
-
-    starts: Indices
-    indices: Indices
-    values: Floats
 
 
 class State(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....problems.arrays import Floats
 from ...compiled import VECTORIZE, kernel
-from ..presolve.rules import Compressed
+from ..compressed import Compressed
 from .lbfgs import add_multiple, apply_inverse_hessian, dot
 from .scaling import Scaled
 
