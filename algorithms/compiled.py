@@ -66,7 +66,8 @@ def _folder_for(path: Path) -> Path:
 @functools.cache
 def _writable(folder: Path) -> bool:
     """Without a writable cache, kernels still run: they compile in every process."""
-    return os.access(next(path for path in (folder, *folder.parents) if os.path.exists(path)), os.W_OK)
+    nearest = next(path for path in (folder, *folder.parents) if os.path.exists(path))
+    return nearest.is_dir() and os.access(nearest, os.W_OK)
 
 
 class _Locator(caching._CacheLocator):  # type: ignore[misc]

@@ -31,8 +31,12 @@ class Algorithm:
         return (self.function.__doc__ or "").strip().partition("\n")[0]
 
     @property
+    def module(self) -> str:
+        return getattr(self.function, "__module__", None) or ""
+
+    @property
     def built_in(self) -> bool:
-        return getattr(self.function, "__module__", "").startswith(f"{__package__}.")
+        return self.module.startswith(f"{__package__}.")
 
 
 _algorithms: dict[tuple[type[Problem], str], Algorithm] = {}
@@ -58,17 +62,13 @@ def algorithm(
             _load_built_in(solves.kind)
         for key in (name, *aliases):
             earlier = _algorithms.get((solves, key))
-            if earlier and _origin(earlier) != _origin(entry):
-                raise InputError(f"algorithm {key!r} is already defined in {_origin(earlier)}: rename it")
+            # A module may define a name again, as a notebook does each time a cell is run.
+            if earlier and earlier.module != entry.module:
+                raise InputError(f"algorithm {key!r} is already defined in {earlier.module}: rename it")
             _algorithms[solves, key] = entry
         return function
 
     return register
-
-
-def _origin(entry: Algorithm) -> str:
-    # A module may define a name again, as a notebook does each time a cell is run.
-    return getattr(entry.function, "__module__", "")
 
 
 @functools.cache

@@ -76,7 +76,7 @@ def _default_algorithms(
         entry.name
         for entry in user_algorithms()
         if issubclass(suite.problem_type, entry.solves)
-        if getattr(entry.function, "__module__", "").partition(".")[0] not in installed
+        if entry.module.partition(".")[0] not in installed
     ]
     if experiment.plugins and not (own or broken or lenient) and suite.built_in:
         raise InputError(

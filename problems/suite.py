@@ -51,7 +51,7 @@ class Suite:
 
     @property
     def built_in(self) -> bool:
-        return self.instances.__module__.startswith(f"{__package__}.")
+        return (self.instances.__module__ or "").startswith(f"{__package__}.")
 
     def build(self, instance: Instance, seed: int) -> Problem:
         """The same problem for one suite, name and seed, whatever else is run."""

@@ -18,8 +18,8 @@ from ..workers.faults import Fault
 from ..workers.seat import Seat
 
 #: In a round, each side gets about this long on a problem, and between these numbers of samples.
-_SECONDS_PER_PROBLEM = 0.02
-_FEWEST_SAMPLES, _MOST_SAMPLES = 2, 6
+_SECONDS_PER_PROBLEM = 0.015
+_FEWEST_SAMPLES, _MOST_SAMPLES = 2, 20
 
 
 @dataclass(eq=False)

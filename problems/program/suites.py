@@ -32,7 +32,7 @@ def _instance(entry: Entry) -> Instance:
     "lp",
     problem_type=Program,
     algorithms=("highs-simplex", "highs-ipm", "highs-pdlp", "clarabel", "osqp", "piqp", "clp"),
-    time_limit=6.0,
+    time_limit=10.0,
     repeats=1,
     from_file=read_program,
     suffixes=[suffix for suffix in SUFFIXES if not suffix.startswith(".qps")],
