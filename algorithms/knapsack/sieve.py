@@ -58,8 +58,11 @@ class Sifted(NamedTuple):
 
 
 def room_for(n: int) -> int:
-    """How many of n items may be undecided. For a large n, they and the states take less memory than x."""
-    return max(n // 8, min(n // 3, 80_000))
+    """How many of n items may be undecided.
+
+    They and the states take less memory than x. Any more, and malloc hands it back to the system after each solve.
+    """
+    return n // 8
 
 
 def sift(terms: Terms, low: float, high: float, x: Floats, threads: int) -> Sifted | None:
