@@ -14,7 +14,7 @@ from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution
 from ...registry import algorithm
 from ..presolve.wrapper import solve_presolved
-from ..starts import Start, starting_point
+from ..start import Start, starting_point
 from ..stoppable import STOPPABLE
 from .driver import drive
 from .variant import Variant
