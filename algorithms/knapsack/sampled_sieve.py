@@ -11,7 +11,7 @@ from ...problems.solution import Solution
 from ..registry import algorithm
 from .general import solve_general
 from .levels import EXACT, find_level, is_met, measure, new_x
-from .lines import FAR, SCALES, Search, Stored, Terms, terms_of, worked_out
+from .lines import FAR, SCALES, Search, Stored, Terms, streaming, terms_of, worked_out
 from .sample import bracket, sample_of
 from .settling import NEARLY, answer, checked_price, settle, starting_level
 from .sieve import room_for, sift
@@ -75,11 +75,11 @@ def _by_sweeps(problem: Knapsack, x: Floats, mu0: float | None, threads: int) ->
         passes += 1
         if not promising:
             sums = in_parts(partial(_measure_at, terms, level), n, threads)
-            used, _, size = np.sum(sums, axis=0).tolist()
+            used, size = sum(part[0] for part in sums), sum(part[2] for part in sums)
             if is_met(budget - used, size, False):
                 return settle(problem, level, x, passes, threads, mu0)
         elif sifted := sift(terms, low, high, x, threads):
-            level, used, slope, size = _finish(sifted.lines, sifted.size, budget, low, high, level)
+            level, used, slope, size = _finish(sifted.lines, 0, sifted.size, budget, low, high, level)
             slack = problem.sense == "<=" and level == highest
             if is_met(budget - used, size, slack) and (slack or abs(level) * slope <= _CANCELLING * size):
                 sifted.complete(level)
@@ -102,13 +102,14 @@ def _measure_at(terms: Terms, level: float, start: int, stop: int) -> tuple[floa
     return measure(terms, start, stop, level, 0.0, 0.0)
 
 
+@streaming
 def _finish(
-    lines: Stored, count: int, budget: float, low: float, high: float, level: float
+    lines: Stored, start: int, stop: int, budget: float, low: float, high: float, level: float
 ) -> tuple[float, float, float, float]:
     """The level in [low, high] that comes nearest to the budget, and what `measure` gives there."""
     for accuracy in (NEARLY, EXACT):
-        level, _ = find_level(lines, 0, count, budget, low, high, level, accuracy)
-        used, slope, size = measure(lines, 0, count, level, 0.0, 0.0)
+        level, _ = find_level(lines, start, stop, budget, low, high, level, accuracy)
+        used, slope, size = measure(lines, start, stop, level, 0.0, 0.0)
         if level in (low, high) or abs(budget - used) <= EXACT * size:
             break
     return level, used, slope, size
