@@ -116,7 +116,9 @@ class _Bracket:
         if endless.any():
             return x + np.where(endless, gap / endless.sum() / problem.use_slope(x, at), 0.0)
         share = min(gap / float(room.sum()), 1.0) if room.any() else 0.0
-        return np.clip(x + share * (end - x), np.minimum(least, most), np.maximum(least, most))
+        blended = x + share * (end - x)
+        blended[np.abs(blended) < 1e-15 * np.abs(x)] = 0.0  # What is left of a cancellation is noise.
+        return np.clip(blended, np.minimum(least, most), np.maximum(least, most))
 
 
 @np.errstate(all="ignore")

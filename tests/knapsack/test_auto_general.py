@@ -108,7 +108,7 @@ def test_no_minimizer_is_reported(problem):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_derivative_alone_gives_the_closed_forms_optimum(family):
-    for seed in range(8):
+    for seed in (*range(8), 740):  # The last has a search problem with b = 0 and x = 0.
         problem = awkward(family, seed)
         closed, numeric = solve(problem), solve(by_derivative(problem))
         if closed.status == "solved":
