@@ -10,7 +10,7 @@ run: .venv/installed
 	$(BIN)/bench run --suite knapsack $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy does not follow an editable install, so it gets the checkout under the package's name.
 lint: .venv/installed-dev

@@ -19,7 +19,6 @@ def solved_times():
     ]
     with tempfile.TemporaryDirectory() as folder:
         command = [Path(sys.executable).with_name("bench"), "run", "--suite", "knapsack", "--jobs", "1"]
-        command += ["--repeats", "7"]  # The fastest solves take under a millisecond, so one sample is noisy.
         command += [word for name in names for word in ("--problems", name)]
         subprocess.run([*command, "--out", Path(folder, "run")], check=True, stdout=subprocess.DEVNULL)
         cells = pd.read_csv(Path(folder, "run", "results.csv"))

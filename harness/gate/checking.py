@@ -19,6 +19,9 @@ from . import revision, sources
 from .duel import Contender, Duel
 
 _BUDGET_PER_ALGORITHM, _LONGEST_DEFAULT_BUDGET = 45.0, 300.0
+#: Left alone, glibc returns freed memory after every solve in some processes and never in others, by chance of
+#: layout. The page faults that follow moved the time of identical code by 30%.
+_STEADY_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def check(
@@ -29,7 +32,7 @@ def check(
         raise InputError("bench check measures both sides in turns on this machine: leave out --cluster")
     if experiment.jobs > 1:
         note("Warning: bench check runs one solve at a time; --jobs is not used.")
-    setup = replace(make_setup(experiment), jobs=1)
+    setup = replace(make_setup(experiment), jobs=1, environment=_STEADY_HEAP)
     repository = revision.find_repository(experiment.plugins)
     commit = revision.resolve(repository, reference)
     with contextlib.ExitStack() as stack:

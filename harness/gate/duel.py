@@ -7,12 +7,13 @@ import time
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from statistics import geometric_mean
 
 from ...problems.errors import InputError
 from ...results.comparison.groups import Pair
 from ...results.comparison.side import Record
 from ..plan import Entry, Plan
-from ..workers.contest import Outcome
+from ..workers.contest import Outcome, batch_lasting
 from ..workers.desk import Desk
 from ..workers.faults import Fault
 from ..workers.seat import Seat
@@ -20,6 +21,8 @@ from ..workers.seat import Seat
 #: In a round, each side gets about this long on a problem, and between these numbers of samples.
 _SECONDS_PER_PROBLEM = 0.015
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2, 20
+#: Shorter than in a run: the closer the turns, the more alike the machine is for both sides.
+_SHORTEST_SAMPLE = 5e-4
 
 
 @dataclass(eq=False)
@@ -54,7 +57,7 @@ class Duel:
                 outcomes = [self._attempt(side, entry, label, None, faults[side]) for side in sides]
                 samples = [outcome.sample for outcome in outcomes if outcome.succeeded and outcome.sample]
                 if len(samples) == 2:
-                    batch = max(sample.batch for sample in samples)
+                    batch = batch_lasting(_SHORTEST_SAMPLE, min(sample.time for sample in samples))
                     fitting = int(_SECONDS_PER_PROBLEM / (batch * max(sample.time for sample in samples)))
                     count = self._samples or min(max(fitting, _FEWEST_SAMPLES), _MOST_SAMPLES)
                     self.pace[entry.name, label] = (batch, count)
@@ -106,7 +109,7 @@ class Duel:
     def _time_in_turns(
         self, entry: Entry, label: str, faults: dict[Contender, Fault | None]
     ) -> tuple[float, float] | None:
-        """The best of each side's samples: a burst of other work can only add time."""
+        """Each side's time is from its faster half of the samples: a burst of other work can only add time."""
         batch, count = self.pace[entry.name, label]
         sides = self._shuffler.sample([self._old, self._new], 2)
         times: dict[Contender, list[float]] = {side: [] for side in sides}
@@ -117,7 +120,8 @@ class Duel:
                 if not (outcome.succeeded and outcome.sample):
                     return None
                 times[side].append(outcome.sample.time)
-        return min(times[self._old]), min(times[self._new])
+        old, new = (sorted(times[side])[: max(count // 2, 1)] for side in (self._old, self._new))
+        return geometric_mean(old), geometric_mean(new)
 
     def _load(self, entry: Entry, with_old: bool) -> dict[Contender, Fault | None]:
         faults: dict[Contender, Fault | None] = dict.fromkeys(

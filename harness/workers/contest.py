@@ -25,8 +25,9 @@ from .stopwatch import Lap, Stopwatch
 
 SUCCESSES = frozenset({Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED})
 
-#: Shorter solves are timed in batches that last this long.
-_SHORTEST_SAMPLE = 2e-4
+#: Shorter solves are timed in batches that last this long. Timed alone, one would mostly measure the state in
+#: which the algorithm before it left the caches and the heap.
+_SHORTEST_SAMPLE = 4e-3
 _LARGEST_BATCH = 32
 #: A first solve longer than this gains too little from being repeated warm.
 _LONGEST_WARM_UP = 2.0
@@ -55,6 +56,10 @@ class Outcome:
     @property
     def succeeded(self) -> bool:
         return self.status in SUCCESSES
+
+
+def batch_lasting(seconds: float, one_solve: float) -> int:
+    return min(math.ceil(seconds / max(one_solve, 1e-9)), _LARGEST_BATCH)
 
 
 class Contest:
@@ -88,7 +93,7 @@ class Contest:
                 continue
             if batch or not outcome.succeeded or lap.sample.time >= _SHORTEST_SAMPLE:
                 return outcome
-            batch = min(math.ceil(_SHORTEST_SAMPLE / max(lap.sample.time, 1e-9)), _LARGEST_BATCH)
+            batch = batch_lasting(_SHORTEST_SAMPLE, lap.sample.time)
 
     def history(self, label: str) -> list[tuple[float, float]]:
         """The convergence history, from a solve of its own that is not timed."""

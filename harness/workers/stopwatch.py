@@ -46,6 +46,7 @@ class Stopwatch:
         cpu_start = _children_cpu_time() + time.process_time()
         start = time.perf_counter()
         for own_copy in copies:
+            returned = None  # Or the last answer would count in this solve's memory.
             returned = run(own_copy)
         seconds = time.perf_counter() - start
         cpu_seconds = time.process_time() + _children_cpu_time() - cpu_start

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def _build(recipe: Recipe, n: int, band: int, rng: np.random.Generator) -> Knaps
 def knapsack(scale: str) -> Iterator[Instance]:
     """Resource allocation with one linear constraint: five families at ten interior shares."""
     if scale == "quick":
-        return grid(RECIPES, [5_000], bands=(1, 4, 6, 9))
+        # The larger size is there because some methods treat small problems in another way.
+        return chain(grid(RECIPES, [5_000], bands=(1, 6, 9)), grid(RECIPES, [30_000], bands=(4,)))
     if scale == "standard":
         return grid(RECIPES, [50_000, 200_000])
     return grid(RECIPES, PAPER_SIZES, copies=10)

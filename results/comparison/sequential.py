@@ -12,7 +12,7 @@ from statistics import fmean
 from .groups import Group, Pair, group_problems
 from .timing import ERROR_RATE, Speed, Timing, judge_times
 
-LOOKS = (5, 7, 10, 14, 20, 28, 40, 56, 80)
+LOOKS = (6, 8, 10, 14, 20, 28, 40, 56, 80)
 
 
 class SequentialTest:

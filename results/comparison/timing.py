@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 #: The chance that any interval of one comparison misses its true ratio.
 ERROR_RATE = 0.05
 #: The share of observations set aside at each end, so that a disturbed one does not widen the interval.
-_TRIM = 0.15
+_TRIM = 0.1
 _FEWEST_OBSERVATIONS = 3
 
 

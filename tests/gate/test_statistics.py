@@ -82,5 +82,5 @@ def test_intervals_agree_with_scipy():
         stats.ttest_1samp(values[:6], 0).confidence_interval(0.99)
     )
     many = judge_times(list(values), 1.0, 0.05, 0.01)
-    yuen = stats.ttest_ind(values, np.zeros(20), equal_var=False, trim=0.15).confidence_interval(0.99)
+    yuen = stats.ttest_ind(values, np.zeros(20), equal_var=False, trim=0.1).confidence_interval(0.99)
     assert (math.log(many.low), math.log(many.high)) == pytest.approx(yuen)

@@ -43,7 +43,7 @@ def test_algorithms_take_turns_in_a_seeded_shuffled_order(tmp_path):
     body = f"""
 @algorithm("logs", solves=Echo)
 def logs(p, name=""):
-    time.sleep(0.001)
+    time.sleep(0.005)
     open({str(tmp_path / "order")!r}, "a").write(name)
     return p.target
 """
@@ -75,7 +75,7 @@ def test_every_repetition_is_checked_and_nothing_is_carried_over(tmp_path):
 calls = []
 @algorithm("tires", solves=Echo)
 def tires(p):
-    time.sleep(0.001)
+    time.sleep(0.005)
     calls.append(1)
     return p.target + (len(calls) == 4)
 @algorithm("remembers", solves=Echo)
