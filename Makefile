@@ -4,13 +4,19 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 SUITES := knapsack knapsack-general netlib infeasible feasibility-large contingency lp qp
 PACKAGES := problems algorithms harness results reports
 
-.PHONY: run test lint gate baseline wheel quick-runs
+.PHONY: run test test-oldest lint gate baseline wheel quick-runs
 
 run: .venv/installed
 	$(BIN)/bench run --suite knapsack $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+test-oldest:
+	$(PYTHON) -m venv --clear build/oldest
+	sed -n '/^dependencies/,/^dev/s/.*"\([a-z0-9]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > build/oldest/bounds.txt
+	build/oldest/bin/pip install --quiet --disable-pip-version-check -c build/oldest/bounds.txt -e '.[dev]'
+	build/oldest/bin/pytest $(ARGS)
 
 # mypy does not follow an editable install, so it gets the checkout under the package's name.
 lint: .venv/installed-dev

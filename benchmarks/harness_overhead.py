@@ -61,13 +61,17 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory() as scratch:
         rows, total = watch_run(Path(scratch))
-    seconds, megabytes = (np.interp([0.05, 0.25, 0.75, 0.95], rows[:, 1] / CELLS, rows[:, k]) for k in (0, 2))
-    early, late = seconds[1] - seconds[0], seconds[3] - seconds[2]
+    megabytes = np.interp([0.05, 0.95], rows[:, 1] / CELLS, rows[:, 2])
+    # The machine's speed drifts over minutes, so each third of the run is judged by its undisturbed moments.
+    paces = np.diff(rows[:, 0]) / np.maximum(np.diff(rows[:, 1]), 1)
+    thirds = [float(np.quantile(part, 0.1)) for part in np.array_split(paces, 3)]
+    for name, pace in zip(("first", "second", "last"), thirds, strict=True):
+        report(f"ms for a cell in the {name} third, lowest decile of half-seconds", 1e3 * pace)
     met = [
         report("bench --help, seconds", helping["help"], at_most=0.3),
         report("ms for a cell of 3 repeats, with start-up and the report", 1e3 * total / CELLS, at_most=3),
-        report("time for a cell, late over early", late / early, at_most=1.2),
-        report("memory at cell 95,000 over that at cell 5,000", megabytes[3] / megabytes[0], at_most=1.1),
+        report("time for a cell, last third over first", thirds[2] / thirds[0], at_most=1.2),
+        report("memory at cell 95,000 over that at cell 5,000", megabytes[1] / megabytes[0], at_most=1.1),
     ]
     sys.exit(not all(met))
 
