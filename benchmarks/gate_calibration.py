@@ -11,7 +11,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import click
@@ -98,22 +100,25 @@ def check(scenario: Scenario, folder: Path) -> tuple[bool, bool, float]:
     if scenario.family:
         right &= {finding["family"] for finding in failed} - {None} == {scenario.family}
     unclear = any(finding["timing"] and finding["timing"]["speed"] == "inconclusive" for finding in findings)
+    print(
+        f"  {'right' if right else 'WRONG'} in {seconds:.0f} s" + ", inconclusive" * unclear, file=sys.stderr
+    )
     return right, unclear, seconds
 
 
 @click.command(help=__doc__)
 @click.option("--load", is_flag=True, help="Run one bursty process for each core meanwhile.")
-def main(load: bool) -> None:
+@click.option("--at-once", default=1, help="Checks that run together, each as further load on the others.")
+def main(load: bool, at_once: int) -> None:
     for seed in range((os.cpu_count() or 1) * load):
         multiprocessing.Process(target=burst_until_orphaned, args=(seed, os.getpid()), daemon=True).start()
     with scratch_repository(None) as folder:
         check(Scenario("compile", 1, 0, selection=(*BOTH, "--budget", "0")), folder)
     met, single = [], []
     for scenario in SCENARIOS:
-        with scratch_repository(scenario.edit) as folder:
-            right, unclear, seconds = zip(
-                *(check(scenario, folder) for _ in range(scenario.checks)), strict=True
-            )
+        with scratch_repository(scenario.edit) as folder, ThreadPoolExecutor(at_once) as pool:
+            outcomes = pool.map(partial(check, folder=folder), [scenario] * scenario.checks)
+            right, unclear, seconds = zip(*outcomes, strict=True)
         met.append(
             report(f"{scenario.name}: right, of {scenario.checks}", sum(right), at_least=scenario.needed)
         )

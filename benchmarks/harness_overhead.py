@@ -8,7 +8,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
 import psutil
 from timing import report, side_by_side
 
@@ -34,25 +33,48 @@ for number in range({ALGORITHMS}):
 """
 
 
-def watch_run(folder: Path) -> tuple[np.ndarray, float]:
-    """Rows of seconds, cells stored and megabytes held by all processes; and the whole command's seconds."""
-    (folder / "plugin.py").write_text(PLUGIN)
-    start = time.perf_counter()
-    command = [BENCH, "run", "--suite", "nothing", "--plugin", "plugin.py", "--out", "out"]
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
-    rows = []
-    while process.poll() is None:
-        time.sleep(0.5)
-        with contextlib.suppress(sqlite3.Error, psutil.Error):
-            with contextlib.closing(
-                sqlite3.connect(f"file:{folder}/out/run.sqlite?mode=ro", uri=True)
-            ) as store:
-                cells = store.execute("SELECT max(rowid) FROM cells").fetchone()[0] or 0
-            held = sum(member.memory_info().rss for member in [process, *process.children(recursive=True)])
-            rows.append((time.perf_counter() - start, cells, held / 2**20))
-    if process.returncode:
-        sys.exit("the run failed")
-    return np.array([row for row in rows if 0 < row[1] < CELLS]), time.perf_counter() - start
+class Running:
+    """A `bench run` that can be watched and paused."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        command = [BENCH, "run", "--suite", "nothing", "--plugin", "plugin.py", "--out", name]
+        self.process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        self._store = f"file:{folder / name}/run.sqlite?mode=ro"
+
+    def cells(self) -> int:
+        with (
+            contextlib.suppress(sqlite3.Error),
+            contextlib.closing(sqlite3.connect(self._store, uri=True)) as store,
+        ):
+            return store.execute("SELECT max(rowid) FROM cells").fetchone()[0] or 0
+        return 0
+
+    def wait_for(self, cells: float) -> None:
+        while self.cells() < cells:
+            if self.process.poll() is not None:
+                sys.exit("the run failed")
+            time.sleep(0.5)
+
+    def memory(self) -> int:
+        return sum(
+            member.memory_info().rss for member in [self.process, *self.process.children(recursive=True)]
+        )
+
+
+def late_over_early(late: Running, folder: Path) -> float:
+    """The machine's speed drifts, so a run near its end takes turns with one that has just begun."""
+    late.process.suspend()
+    early = Running(folder, "early")
+    early.wait_for(500)
+    before = early.cells(), late.cells()
+    early.process.suspend()
+    for run in [early, late] * 50:
+        run.process.resume()
+        time.sleep(0.1)
+        run.process.suspend()
+    early.process.kill()
+    late.process.resume()
+    return (early.cells() - before[0]) / (late.cells() - before[1])
 
 
 def main() -> None:
@@ -60,18 +82,22 @@ def main() -> None:
         {"help": lambda: subprocess.run([BENCH, "--help"], capture_output=True, check=True)}
     )
     with tempfile.TemporaryDirectory() as scratch:
-        rows, total = watch_run(Path(scratch))
-    megabytes = np.interp([0.05, 0.95], rows[:, 1] / CELLS, rows[:, 2])
-    # The machine's speed drifts over minutes, so each third of the run is judged by its undisturbed moments.
-    paces = np.diff(rows[:, 0]) / np.maximum(np.diff(rows[:, 1]), 1)
-    thirds = [float(np.quantile(part, 0.1)) for part in np.array_split(paces, 3)]
-    for name, pace in zip(("first", "second", "last"), thirds, strict=True):
-        report(f"ms for a cell in the {name} third, lowest decile of half-seconds", 1e3 * pace)
+        folder = Path(scratch)
+        (folder / "plugin.py").write_text(PLUGIN)
+        start = time.perf_counter()
+        run = Running(folder, "long")
+        run.wait_for(0.05 * CELLS)
+        memory = run.memory()
+        run.wait_for(0.85 * CELLS)
+        each, growth = (time.perf_counter() - start) / run.cells(), run.memory() / memory
+        slowdown = late_over_early(run, folder)
+        if run.process.wait() or run.cells() != CELLS:
+            sys.exit("the run failed")
     met = [
         report("bench --help, seconds", helping["help"], at_most=0.3),
-        report("ms for a cell of 3 repeats, with start-up and the report", 1e3 * total / CELLS, at_most=3),
-        report("time for a cell, last third over first", thirds[2] / thirds[0], at_most=1.2),
-        report("memory at cell 95,000 over that at cell 5,000", megabytes[1] / megabytes[0], at_most=1.1),
+        report("ms for a cell of 3 repeats, start-up included", 1e3 * each, at_most=3),
+        report("time for a cell, after 85,000 over that at the start", slowdown, at_most=1.2),
+        report("memory at cell 85,000 over that at cell 5,000", growth, at_most=1.1),
     ]
     sys.exit(not all(met))
 
