@@ -90,11 +90,12 @@ class Prover:
         for row in doubtful[np.argsort(-residuals[doubtful], kind="stable")]:
             outage, status = outages[row], optima.status[row]
             if status == INFEASIBLE:
-                holds = self._refutes(outage, optima.prices[row]) or not self._feasible(outage)
+                holds = self._refutes(outage, optima.prices[row])
+                holds = holds or reference.infeasible(self._network, outage)
                 objectives[row], residuals[row] = np.inf, 0.0 if holds else np.inf
-                cause = "it is called infeasible, yet a feasible flow exists"
+                cause = "it is called infeasible, yet neither it nor the check has a certificate of that"
             elif status == UNBOUNDED:
-                holds = reference.has_ray(self._network, outage) and self._feasible(outage)
+                holds = reference.has_ray(self._network, outage) and reference.feasible(self._network, outage)
                 objectives[row], residuals[row] = -np.inf, 0.0 if holds else np.inf
                 cause = "it is called unbounded, yet the cost has a floor or no flow is feasible"
             elif strays[row] > self._tolerance:
@@ -149,9 +150,6 @@ class Prover:
             slopes = self._transposed @ ray
             corner = np.where(slopes > 0, upper, np.where(slopes < 0, lower, 0.0))
             return bool(slopes @ corner < -1e-12 * np.abs(ray).max() * np.abs(corner).sum())
-
-    def _feasible(self, outage: Arcs) -> bool:
-        return reference.feasible(self._network, outage, self._flow_unit)
 
     def _describe_stray(self, outage: Arcs, x: Floats) -> str:
         if not np.isfinite(x).all():

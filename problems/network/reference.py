@@ -7,6 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from ..arrays import Floats
+from ..feasibility.infeasibility import judge_infeasibility
+from ..feasibility.system import LinearSystem
 from .answer import Arcs
 
 if TYPE_CHECKING:
@@ -44,15 +46,34 @@ def _interior_prices(network: "NetworkQP", lower: Floats, upper: Floats, flow: f
     return np.asarray(-cost * solver.result.y)
 
 
-def feasible(network: "NetworkQP", outage: Arcs, flow_unit: float) -> bool:
-    """False only if there is shown to be no feasible flow."""
+def feasible(network: "NetworkQP", outage: Arcs) -> bool:
+    """Whether a feasible flow is found. A network needs none above the sum of those that its bounds force."""
     lower, upper = network.bounds_without(outage)
-    if (lower <= 0).all() and (upper >= 0).all():
+    forced = _forced_flows(lower, upper).sum()
+    if not forced:
         return True
-    infeasible = 2
-    return bool(
-        _lp(network, np.zeros(network.arcs), lower / flow_unit, upper / flow_unit).status != infeasible
-    )
+    # In this unit the LP's tolerance lies just above the rounding of those flows.
+    boxes = (np.clip([lower, upper], -reach, reach) / (1e-3 * forced) for reach in (forced, np.inf))
+    return any(_lp(network, np.zeros(network.arcs), *box).success for box in boxes)
+
+
+def infeasible(network: "NetworkQP", outage: Arcs) -> bool:
+    """Whether a Farkas certificate is found. An LP solver's word would not do: vast bounds mislead it."""
+    box = np.array(network.bounds_without(outage))
+    forced = _forced_flows(*box)
+    if not forced.size:
+        return False
+    # A certificate for a wider box holds too, and a network loses none when bounds out of reach are dropped.
+    opened = np.where(np.abs(box) > forced.sum(), np.copysign(np.inf, box), box)
+    tries = (opened / forced.max(), opened / forced.min(), box / forced.max())
+    systems = (LinearSystem(network.A, 0, 0, *bounds) for bounds in tries)
+    return any(judge_infeasibility(system, None, 0.0).residual == 0 for system in systems)
+
+
+def _forced_flows(lower: Floats, upper: Floats) -> Floats:
+    """The least flow of each arc that cannot be idle."""
+    least = np.maximum(lower, -upper)
+    return np.asarray(least[least > 0])
 
 
 def has_ray(network: "NetworkQP", outage: Arcs) -> bool:

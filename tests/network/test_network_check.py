@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from network.awkward import awkward_network
 
 from rhotau.algorithms import solve
 from rhotau.problems import Contingency, NetworkQP, Solution, Status
@@ -50,6 +51,28 @@ def test_claims_of_infeasibility_and_unboundedness_are_confirmed():
             for ray in (None, [-1, -1], [1, 1]):
                 assert status(network, status=claim, dual=ray) == (claim if claim == truth else "wrong")
     assert status(endless, [1e9] * 3, dual=[1, 1]) == "wrong"
+
+
+@pytest.mark.parametrize(
+    ("seed", "nodes", "outage", "truth"),
+    [
+        (243, 30, [3], "unbounded"),
+        (493, 8, [11, 23], "unbounded"),
+        (12, 30, [], "infeasible"),
+        (646, 8, [], "infeasible"),
+    ],
+)
+def test_vast_bounds_do_not_mislead_the_check(seed, nodes, outage, truth):
+    network = awkward_network(np.random.default_rng(seed), "mixed", nodes).without(outage)
+    assert solve(network).status == truth
+    for claim in (Status.INFEASIBLE, Status.UNBOUNDED):
+        assert status(network, status=claim) == (claim if claim == truth else "wrong")
+
+
+def test_flows_beyond_the_forced_ones_count_where_the_matrix_is_not_a_networks():
+    geared = {"A": [[100, -1]], "h": 1, "b": 0, "lower": [1, 0]}
+    assert status(NetworkQP(**geared, upper=[2, 101]), status=Status.INFEASIBLE) == "wrong"
+    assert status(NetworkQP(**geared, upper=[2, 99]), status=Status.INFEASIBLE) == "infeasible"
 
 
 @pytest.fixture(scope="module")
