@@ -11,9 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import click
@@ -108,17 +106,16 @@ def check(scenario: Scenario, folder: Path) -> tuple[bool, bool, float]:
 
 @click.command(help=__doc__)
 @click.option("--load", is_flag=True, help="Run one bursty process for each core meanwhile.")
-@click.option("--at-once", default=1, help="Checks that run together, each as further load on the others.")
-def main(load: bool, at_once: int) -> None:
+def main(load: bool) -> None:
     for seed in range((os.cpu_count() or 1) * load):
         multiprocessing.Process(target=burst_until_orphaned, args=(seed, os.getpid()), daemon=True).start()
     with scratch_repository(None) as folder:
         check(Scenario("compile", 1, 0, selection=(*BOTH, "--budget", "0")), folder)
     met, single = [], []
     for scenario in SCENARIOS:
-        with scratch_repository(scenario.edit) as folder, ThreadPoolExecutor(at_once) as pool:
-            outcomes = pool.map(partial(check, folder=folder), [scenario] * scenario.checks)
-            right, unclear, seconds = zip(*outcomes, strict=True)
+        with scratch_repository(scenario.edit) as folder:
+            outcomes = [check(scenario, folder) for _ in range(scenario.checks)]
+        right, unclear, seconds = zip(*outcomes, strict=True)
         met.append(
             report(f"{scenario.name}: right, of {scenario.checks}", sum(right), at_least=scenario.needed)
         )
