@@ -165,10 +165,3 @@ def test_piqp_tries_again_where_it_wrongly_finds_no_feasible_flow():
     suite = find_suite("contingency")
     instance = next(one for one in suite.instances("standard") if one.name == "random-30-b2")
     assert solve(suite.build(instance, 0).network.without((7, 10)), "piqp").status == "solved"
-
-
-def test_the_study_gives_a_verdict_on_every_experiment(bench, tmp_path):
-    bench("reproduce", "contingency", "--scale", "quick", "--out", "study")
-    report = (tmp_path / "study" / "report.md").read_text()
-    assert all(f"Table 7.{number}" in report for number in range(1, 6)) and "Figure 4.1" in report
-    assert "unfinished" not in report

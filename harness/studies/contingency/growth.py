@@ -16,6 +16,7 @@ from .measures import REAL_SAVING, at, by_method, lines, listed, run, saving, ve
 _PUBLISHED_DISTINCT = pd.Series([0.743, 0.583, 0.454, 0.328, 0.242], index=range(1, 6))
 #: The methods run at the paper's ε = 1e-7, which is Clarabel's own measure and not quite the check's.
 _METHODS, _CHECK = at("1e-7", ("cClp", "nClp")), 1e-6
+_REAL_SKIPPING = 0.05
 _FAMILIES = {"random": "paper's generator", "grid": "grid-like"}
 
 
@@ -30,17 +31,20 @@ def _savings(table: pd.DataFrame, symbol: str) -> str:
     return f"It saves {paper}. On grid-like networks it saves {grid}."
 
 
-_RISES = (
-    f"In the last row the saving is {REAL_SAVING:.0%} or more and 3 percentage points above the first row's, and "
-    "the tree skips at least 5% of the solves, without which a saving is noise."
+_SKIPS = (
+    f"The tree must also skip at least {_REAL_SKIPPING:.0%} of the solves, without which a saving is noise."
 )
+_RISES = f"In the last row the saving is {REAL_SAVING:.0%} or more and 3 percentage points above the first row's. {_SKIPS}"
+
+
+def _skipped(table: pd.DataFrame) -> pd.Series:
+    return 1 - table.loc["random", "share solved"]
 
 
 def _rises(table: pd.DataFrame) -> bool | None:
-    savings, solved = table.loc["random", "saving"], table.loc["random", "share solved"]
-    return verdict(
-        savings.iloc[-1] >= max(savings.iloc[0] + 0.03, REAL_SAVING) and solved.iloc[-1] <= 0.95, savings
-    )
+    savings = table.loc["random", "saving"]
+    rises = savings.iloc[-1] >= max(savings.iloc[0] + 0.03, REAL_SAVING)
+    return verdict(rises and _skipped(table).iloc[-1] >= _REAL_SKIPPING, savings)
 
 
 def experiment_3(lab: Lab) -> Iterator[Claim]:
@@ -54,9 +58,9 @@ def experiment_3(lab: Lab) -> Iterator[Claim]:
     yield Claim(
         "Table 7.4",
         "On random networks with β = 1, the tree saves 17% to 23% of the time.",
-        f"It saves {REAL_SAVING:.0%} or more at every n.",
+        f"It saves {REAL_SAVING:.0%} or more at every n. {_SKIPS}",
         _savings(table, "n"),
-        verdict((savings >= REAL_SAVING).all(), savings),
+        verdict(((savings >= REAL_SAVING) & (_skipped(table) >= _REAL_SKIPPING)).all(), savings),
         table.reset_index(),
         lines(
             100 * table["saving"].unstack("family").rename(columns=_FAMILIES),
@@ -95,13 +99,15 @@ def experiment_4(lab: Lab) -> Iterator[Claim]:
 
     random = cells[cells["family"] == "random"]
     each = by_method(random.assign(seconds=1e3 * random["seconds"] / random["subinstances"]), "beta")
-    change = each.iloc[-1] / each.iloc[0]
+    change, skipped = each.iloc[-1] / each.iloc[0], _skipped(table).iloc[-1]
+    falls = abs(change["nClp"] - 1) < 0.25 and change["cClp"] < 0.9 * change["nClp"]
     yield Claim(
         "Figure 7.2",
         "As β grows, the time per subinstance falls for cClp and hardly changes for nClp.",
-        "From β = 1 to the largest β, nClp's changes by less than a quarter, and cClp's falls a tenth further.",
-        f"It changes by the factors {listed(change, '.2f')}.",
-        verdict(abs(change["nClp"] - 1) < 0.25 and change["cClp"] < 0.9 * change["nClp"], change),
+        "From β = 1 to the largest β, nClp's changes by less than a quarter, and cClp's falls a tenth further. "
+        + _SKIPS,
+        f"It changes by the factors {listed(change, '.2f')}, and the tree skips {skipped:.0%} of the solves.",
+        verdict(falls and skipped >= _REAL_SKIPPING, change),
         figure=lines(each, x_label="outages β", y_label="ms per subinstance"),
     )
 
