@@ -34,7 +34,10 @@ def _savings(table: pd.DataFrame, symbol: str) -> str:
 _SKIPS = (
     f"The tree must also skip at least {_REAL_SKIPPING:.0%} of the solves, without which a saving is noise."
 )
-_RISES = f"In the last row the saving is {REAL_SAVING:.0%} or more and 3 percentage points above the first row's. {_SKIPS}"
+_RISES = (
+    f"In the last row the saving is {REAL_SAVING:.0%} or more and 3 percentage points above the first row's. "
+    + _SKIPS
+)
 
 
 def _skipped(table: pd.DataFrame) -> pd.Series:
