@@ -12,7 +12,7 @@ from timing import report
 
 from rhotau.reports.summary import cautions
 from rhotau.results import pairwise, performance_profile
-from rhotau.results.curves import SLACK
+from rhotau.results.analysis.curves import SLACK
 
 
 def measured_profile():

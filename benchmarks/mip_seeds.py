@@ -16,12 +16,12 @@ from timing import report
 from rhotau.algorithms import solve
 from rhotau.problems.integer import generators
 from rhotau.results import performance_profile
-from rhotau.results.bootstrap import pairwise
-from rhotau.results.brackets import NODE_SHIFT, TIME_SHIFT
+from rhotau.results.analysis.bootstrap import pairwise
+from rhotau.results.analysis.brackets import NODE_SHIFT, TIME_SHIFT
+from rhotau.results.analysis.variability import seed_pairs
 from rhotau.results.comparison.findings import Policy, compare
 from rhotau.results.comparison.groups import Case
 from rhotau.results.comparison.side import Record, Side
-from rhotau.results.variability import seed_pairs
 
 SOLVER = sys.argv[1] if sys.argv[1:] else "highs"
 SEEDS = int(sys.argv[2]) if sys.argv[2:] else 10

@@ -16,7 +16,7 @@ from pickle import PickleBuffer
 from typing import Any, NamedTuple
 
 from ..problems.solution import Status
-from ..results.store import Sample
+from ..results.store.writer import Sample
 
 #: A file, or the module that an installed package names in its entry point.
 Plugin = Path | str

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-#: A stored cell keeps its evidence among its measures, under names that `results.conflicts` reads back.
+#: A stored cell keeps its evidence among its measures, under names that `results.store.conflicts` reads back.
 PREFIX = "evidence:"
 #: Measures are numbers, so the words of `Verdict.basis` are kept in a name that begins with this.
 BASIS = f"{PREFIX}basis:"

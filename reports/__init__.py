@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .document import write_report
     from .figure import plot_profile
     from .panels import plot_panels, plot_scaling
-    from .style import save_figure
+    from .render.style import save_figure
 
 __all__ = ["plot_panels", "plot_profile", "plot_scaling", "save_figure", "write_report"]
 
@@ -18,6 +18,6 @@ __getattr__, _, _ = lazy_loader.attach(
         "document": ["write_report"],
         "figure": ["plot_profile"],
         "panels": ["plot_panels", "plot_scaling"],
-        "style": ["save_figure"],
+        "render.style": ["save_figure"],
     },
 )

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..results.curves import SLACK, Curves
+from ..results.analysis.curves import SLACK, Curves
+from ..results.analysis.profile import Profile
 from ..results.errors import ResultsError
-from ..results.profile import Profile
-from .look import Look
-from .pens import Pen
+from .render.look import Look
+from .render.pens import Pen
 
 _Array = NDArray[np.float64]
 _FARTHEST = 1e100

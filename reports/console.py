@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .escape import for_log
-from .files import written_whole
+from .render.escape import for_log
+from .render.files import written_whole
 
 
 class Console:
@@ -26,7 +26,7 @@ class Console:
                 self.line(f"{label:<12}{value}", stderr=stderr)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[object]], title: str = "") -> None:
-        from .tables import Table
+        from .render.tables import Table
 
         Table(header, rows, title).print()
 
@@ -54,7 +54,7 @@ class Console:
         rows: Iterable[Iterable[object]],
         separator: str = ",",
     ) -> None:
-        from .spreadsheet import write_csv
+        from .render.spreadsheet import write_csv
 
         if out is None:
             return write_csv(sys.stdout, header, rows, separator)

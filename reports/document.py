@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import Any
 
+from ..results.analysis.profile import Profile, performance_profile
 from ..results.errors import ResultsError
-from ..results.profile import Profile, performance_profile
 from .analyses import Analysis, further_analyses, performance
 from .drawings import picture, save_drawing
-from .escape import for_latex, for_markdown
-from .files import file_stems, write_text
-from .look import Look, make_look, relabelled
 from .page.render import render_page
+from .render.escape import for_latex, for_markdown
+from .render.files import file_stems, write_text
+from .render.look import Look, make_look, relabelled
+from .render.tables import Table
 from .summary import (
     cautions,
     conflict_table,
@@ -23,7 +24,6 @@ from .summary import (
     provenance_table,
     report_title,
 )
-from .tables import Table
 
 _MOST_FAILURES = 200
 _LATEX_PREAMBLE = r"""\documentclass{article}

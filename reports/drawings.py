@@ -5,19 +5,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..results.bootstrap import confidence_bands
-from ..results.curves import Curves
-from ..results.growth import Scaling
-from ..results.histories import Convergence
-from . import pgfplots
+from ..results.analysis.bootstrap import confidence_bands
+from ..results.analysis.curves import Curves
+from ..results.analysis.histories import Convergence
+from ..results.analysis.scaling import Scaling
 from .analyses import Drawing
 from .figure import draw_curves
-from .files import write_text
 from .lines import draw_convergence
-from .look import Look
 from .panels import draw_panels, draw_scaling
-from .spreadsheet import write_frame
-from .style import save_figure
+from .render import pgfplots
+from .render.files import write_text
+from .render.look import Look
+from .render.spreadsheet import write_frame
+from .render.style import save_figure
 
 
 def picture(drawing: Drawing, look: Look, bands: bool = False) -> str:

@@ -10,13 +10,13 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
+from ..results.analysis.profile import Profile
 from ..results.errors import ResultsError
-from ..results.profile import Profile
 from ..results.table import Results
-from .escape import printable
-from .files import file_stems, write_text
-from .spreadsheet import write_frame
-from .strict_json import for_json
+from .render.escape import printable
+from .render.files import file_stems, write_text
+from .render.spreadsheet import write_frame
+from .render.strict_json import for_json
 
 
 def ranking_json(profile: Profile, taus: Mapping[str, float]) -> dict[str, Any]:

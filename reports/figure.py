@@ -7,13 +7,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
-from ..results.bootstrap import confidence_bands
-from ..results.curves import Curves
-from ..results.profile import performance_profile
+from ..results.analysis.bootstrap import confidence_bands
+from ..results.analysis.curves import Curves
+from ..results.analysis.profile import performance_profile
 from .chart import Chart, lay_out, ratio_ticks
-from .look import Look, make_look
-from .pens import FAINT
-from .style import add_legend, new_axes
+from .render.look import Look, make_look
+from .render.pens import FAINT
+from .render.style import add_legend, new_axes
 
 _MOST_STEPS = 2000
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..results.histories import Convergence
-from .look import Look, make_look
-from .style import add_legend, new_axes
+from ..results.analysis.histories import Convergence
+from .render.look import Look, make_look
+from .render.style import add_legend, new_axes
 
 
 def plot_lines(

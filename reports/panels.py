@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..results.curves import Curves
-from ..results.growth import Scaling
+from ..results.analysis.curves import Curves
+from ..results.analysis.scaling import Scaling
 from .figure import draw_curves
-from .look import Look, make_look
-from .pens import FAINT
-from .style import SizedFigure, add_legend, new_axes
+from .render.look import Look, make_look
+from .render.pens import FAINT
+from .render.style import SizedFigure, add_legend, new_axes
 
 
 def plot_panels(panels: Mapping[str, Curves], **look: Any) -> list[Axes]:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..results.profile import performance_profile
-from ..results.run import Run
+from ..results.analysis.profile import performance_profile
+from ..results.store.run import Run
 from .analyses import at_each_accuracy
 from .figure import plot_profile
-from .files import file_stems, write_text, written_whole
 from .page.render import render_page
 from .panels import plot_panels
-from .spreadsheet import write_frame
-from .style import save_figure
+from .render.files import file_stems, write_text, written_whole
+from .render.spreadsheet import write_frame
+from .render.style import save_figure
 from .summary import level_name, report_title
 
 

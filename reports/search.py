@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..results.brackets import SHIFTS, TIME_SHIFT, brackets, by_instance, charged_times
-from ..results.means import shifted_geomean
-from ..results.profile import Profile
+from ..results.analysis.brackets import SHIFTS, TIME_SHIFT, brackets, by_instance, charged_times
+from ..results.analysis.means import shifted_geomean
+from ..results.analysis.profile import Profile
+from ..results.analysis.variability import ERROR_RATE, seed_pairs, seed_spread
 from ..results.table import CONFIRMED
-from ..results.variability import ERROR_RATE, seed_pairs, seed_spread
+from .render.tables import Ratio, Table, ratio_of, show
 from .summary import MOST_PAIRED
-from .tables import Ratio, Table, ratio_of, show
 
 #: The name, the explanation and the table of a section of a report.
 Section = tuple[str, str, Table]

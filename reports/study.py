@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..results.run import Run
+from ..results.store.run import Run
 from .claim import MEANINGS, Claim, Finding
-from .escape import for_log, for_markdown
-from .files import write_text
-from .style import save_figure
-from .tables import Table
+from .render.escape import for_log, for_markdown
+from .render.files import write_text
+from .render.style import save_figure
+from .render.tables import Table
 from .templates import render_template
 
 _INTERVALS = (

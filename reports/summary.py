@@ -5,13 +5,13 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ..results.bootstrap import pairwise
-from ..results.conflicts import CONTRADICTION, DISAGREEMENTS, LOCAL_MINIMA
-from ..results.profile import Profile
-from ..results.run import Run
+from ..results.analysis.bootstrap import pairwise
+from ..results.analysis.profile import Profile
+from ..results.store.conflicts import CONTRADICTION, DISAGREEMENTS, LOCAL_MINIMA
+from ..results.store.run import Run
+from ..results.store.versions import spelt_versions
 from ..results.table import MISSING, PENDING, Results
-from ..results.versions import spelt_versions
-from .tables import Ratio, Table, show
+from .render.tables import Ratio, Table, show
 
 #: How many leaders a report compares in pairs.
 MOST_PAIRED = 10

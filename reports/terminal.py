@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..results.profile import Profile, performance_profile
-from ..results.run import Run
+from ..results.analysis.profile import Profile, performance_profile
+from ..results.store.run import Run
 from ..results.table import Results
 from .analyses import at_each_accuracy
-from .escape import for_log
+from .render.escape import for_log
 from .search import print_searches
 from .summary import (
     cautions,

@@ -7,15 +7,15 @@ import lazy_loader
 from .errors import ResultsError
 
 if TYPE_CHECKING:
-    from .bootstrap import confidence_bands, pairwise
-    from .contests import breakdown, nested_profiles, with_virtual
-    from .curves import Curves
-    from .growth import scaling
-    from .portfolio import Portfolio, read_portfolio
-    from .profile import Profile, performance_profile
-    from .progress import accuracy_profile, budget_curves, data_profile, history_profile
+    from .analysis.bootstrap import confidence_bands, pairwise
+    from .analysis.curves import Curves
+    from .analysis.data_profiles import accuracy_profile, budget_curves, data_profile, history_profile
+    from .analysis.derived_profiles import breakdown, nested_profiles, with_virtual
+    from .analysis.portfolio import Portfolio, read_portfolio
+    from .analysis.profile import Profile, performance_profile
+    from .analysis.scaling import scaling
     from .reading.sources import read_results
-    from .run import Run, open_run
+    from .store.run import Run, open_run
     from .table import Results
 
 __all__ = [
@@ -45,15 +45,15 @@ __all__ = [
 __getattr__, _, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "bootstrap": ["confidence_bands", "pairwise"],
-        "contests": ["breakdown", "nested_profiles", "with_virtual"],
-        "curves": ["Curves"],
-        "growth": ["scaling"],
-        "portfolio": ["Portfolio", "read_portfolio"],
-        "profile": ["Profile", "performance_profile"],
-        "progress": ["accuracy_profile", "budget_curves", "data_profile", "history_profile"],
+        "analysis.bootstrap": ["confidence_bands", "pairwise"],
+        "analysis.derived_profiles": ["breakdown", "nested_profiles", "with_virtual"],
+        "analysis.curves": ["Curves"],
+        "analysis.scaling": ["scaling"],
+        "analysis.portfolio": ["Portfolio", "read_portfolio"],
+        "analysis.profile": ["Profile", "performance_profile"],
+        "analysis.data_profiles": ["accuracy_profile", "budget_curves", "data_profile", "history_profile"],
         "reading.sources": ["read_results"],
-        "run": ["Run", "open_run"],
+        "store.run": ["Run", "open_run"],
         "table": ["Results"],
     },
 )

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .conflicts import no_conflicts
 from .errors import ResultsError
-from .run import Run
+from .store.conflicts import no_conflicts
+from .store.run import Run
 
 SOLVED = "solved"
 MISSING = "missing"

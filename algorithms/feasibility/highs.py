@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ...problems.errors import InputError
-from ...problems.feasibility.matrix import row_norms
 from ...problems.feasibility.system import LinearSystem
+from ...problems.linear.matrix import row_norms
 from ...problems.solution import Solution, Status
 from ..options import Native
 from ..outside.model import model_of

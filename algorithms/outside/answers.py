@@ -7,9 +7,9 @@ import numpy as np
 
 from ...problems.errors import InputError
 from ...problems.feasibility.system import LinearSystem
+from ...problems.formats.draft import LineError, number, quoted
 from ...problems.integer.problem import IntegerProgram
 from ...problems.problem import Problem
-from ...problems.program.formats.draft import LineError, number, quoted
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
 from ...problems.text import read_text

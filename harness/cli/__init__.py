@@ -52,7 +52,7 @@ class _Bench(click.Group):
             context.exit(130)
         except (ValueError, OSError) as error:
             from ...problems.errors import InputError
-            from ...reports.escape import for_log
+            from ...reports.render.escape import for_log
             from ...results.errors import ResultsError
 
             if not isinstance(error, InputError | ResultsError | OSError):
@@ -65,7 +65,7 @@ def _format_warning(
     message: Warning | str, category: type[Warning], filename: str, lineno: int, line: str | None = None
 ) -> str:
     """A warning may hold a user's text, which must not start a line of its own in a CI log."""
-    from ...reports.escape import for_log
+    from ...reports.render.escape import for_log
 
     return for_log(f"{filename}:{lineno}: {category.__name__}: {message}") + "\n"
 

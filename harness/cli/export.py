@@ -24,12 +24,12 @@ from .table_flags import FILE, announce, load_profile, protect_inputs, table_opt
 def command(sources: tuple[Path, ...], form: str | None, out: Path | None, **options: Any) -> None:
     """Write runs or tables as CSV, JSON, perprof-py tables or a baseline."""
     from ...reports.export import export_csv, export_json, export_perprof, perprof_paths
-    from ...reports.files import write_text
+    from ...reports.render.files import write_text
 
     stream = io.StringIO()
     if form == "baseline":
         from ...results.comparison.baseline import write_baseline
-        from ...results.run import open_run
+        from ...results.store.run import open_run
 
         if any_given(options):
             raise click.UsageError("a baseline holds whole runs: leave out the options that choose from them")

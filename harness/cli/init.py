@@ -30,7 +30,7 @@ def command(kind: str, language: str) -> None:
 
     The files go into the current folder, and work as they are. No file is ever overwritten.
     """
-    from ...reports.escape import printable
+    from ...reports.render.escape import printable
     from ..starter.writing import write_starter
 
     written = write_starter(kind, Path(), compiled=language == "c")

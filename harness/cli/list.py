@@ -13,8 +13,8 @@ from .flags import plugin_option
 @plugin_option
 def command(suite: str | None, problems: bool, scale: str | None, plugins: tuple[str, ...]) -> None:
     """List the suites and algorithms."""
-    from ...reports.escape import for_log
-    from ...reports.tables import Table
+    from ...reports.render.escape import for_log
+    from ...reports.render.tables import Table
     from ..planning.catalog import list_all
     from ..planning.experiment import make_experiment
     from ..running.engine import HOST, Engine

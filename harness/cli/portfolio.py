@@ -38,7 +38,7 @@ def command(
     count as one method from several starts.
     """
     from ...reports.portfolio import portfolio_json, print_portfolio, summarize
-    from ...results.portfolio import read_portfolio
+    from ...results.analysis.portfolio import read_portfolio
 
     def names(texts: tuple[str, ...]) -> list[str]:
         return [name.strip() for text in texts for name in text.split(",") if name.strip()]

@@ -84,12 +84,12 @@ def command(
     Google Benchmark and pytest-benchmark. A line on stderr says which role each column was given.
     """
     from ...reports import analyses
-    from ...reports.escape import for_log
     from ...reports.export import ranking_json
-    from ...reports.look import relabelled
+    from ...reports.render.escape import for_log
+    from ...reports.render.look import relabelled
     from ...reports.summary import ranking_table
     from ...reports.terminal import print_summary, remarks
-    from ...results.contests import with_virtual
+    from ...results.analysis.derived_profiles import with_virtual
 
     if by and kind != "performance":
         raise click.UsageError(f"--by splits the performance profile, and cannot go with --kind {kind}")

@@ -26,8 +26,8 @@ def command(sources: tuple[Path, ...], out: tuple[Path, ...], title: str | None,
     from ...reports.document import write_document
     from ...reports.run_files import write_run_files
     from ...reports.terminal import print_run_summary, print_summary
-    from ...results.database import FILE_NAME
-    from ...results.run import open_run
+    from ...results.store.database import FILE_NAME
+    from ...results.store.run import open_run
 
     paths = [path if path.suffix and not path.is_dir() else path / "report.html" for path in out or [Path()]]
     typed = take_look(options)

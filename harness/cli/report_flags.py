@@ -10,7 +10,7 @@ from .flags import together
 from .table_flags import FILE
 
 if TYPE_CHECKING:
-    from ...reports.look import Look
+    from ...reports.render.look import Look
 
 _BY_NAME = ("labels", "colours", "lines", "markers")
 _PLAIN = ("style", "black_and_white", "highlight", "figure_size", "font_size", "legend")
@@ -73,8 +73,8 @@ def was_typed(context: click.Context, name: str) -> bool:
 
 def look_for(typed: dict[str, Any], names: Sequence[str]) -> "Look":
     """The look that the typed flags give to the algorithms `names`."""
-    from ...reports.escape import for_log
-    from ...reports.look import make_look
+    from ...reports.render.escape import for_log
+    from ...reports.render.look import make_look
 
     options = {"size" if key == "figure_size" else key: value for key, value in typed.items()}
     for key in set(_BY_NAME) & set(options):

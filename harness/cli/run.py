@@ -37,7 +37,7 @@ def command(config: Path | None, **options: Any) -> None:
 def _show(folder: Path) -> None:
     from ...reports.run_files import write_run_files
     from ...reports.terminal import print_run_summary
-    from ...results.run import open_run
+    from ...results.store.run import open_run
 
     run = open_run(folder)
     files = write_run_files(run)

@@ -9,7 +9,7 @@ import click
 from .flags import together
 
 if TYPE_CHECKING:
-    from ...results.profile import Profile
+    from ...results.analysis.profile import Profile
 
 FILE = click.Path(path_type=Path)
 table_options = together(
@@ -70,8 +70,8 @@ table_options = together(
 
 def load_profile(sources: Sequence[Path], outputs: Iterable[Path | None], **options: Any) -> "Profile":
     """Read the sources as the options ask, and say on stderr how they were read and what was assumed."""
-    from ...reports.escape import for_log
-    from ...results.profile import performance_profile
+    from ...reports.render.escape import for_log
+    from ...results.analysis.profile import performance_profile
     from ...results.reading.filters import parse_conditions, read_subset
 
     subset = options.pop("subset")
@@ -90,9 +90,9 @@ def load_profile(sources: Sequence[Path], outputs: Iterable[Path | None], **opti
 
 
 def protect_inputs(inputs: Sequence[Path], outputs: Iterable[Path | None]) -> None:
-    from ...results.database import FILE_NAME
     from ...results.errors import ResultsError
     from ...results.reading.folders import expanded
+    from ...results.store.database import FILE_NAME
 
     files = [path / FILE_NAME if path.is_dir() else path for own in inputs for path in expanded(own)]
     for output in outputs:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ...reports.files import write_text
 from ...reports.gate.records import to_json, to_junit, to_record
 from ...reports.gate.text import print_comparison, to_markdown
+from ...reports.render.files import write_text
 from ...results.comparison.findings import Comparison, Policy
 
 _FIGURE = "comparison.png"
@@ -46,7 +46,7 @@ def write_files(comparison: Comparison, outputs: Outputs) -> None:
         write_text(outputs.markdown, to_markdown(comparison))
     if outputs.out:
         from ...reports.gate.figure import plot_comparison
-        from ...reports.style import save_figure
+        from ...reports.render.style import save_figure
 
         write_text(outputs.out / "comparison.json", to_json(to_record(comparison)))
         write_text(outputs.out / "junit.xml", to_junit(comparison))

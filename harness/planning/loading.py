@@ -9,7 +9,7 @@ from ...problems.data.fetching import fetch
 from ...problems.errors import InputError
 from ...problems.problem import Problem
 from ...problems.suite import find_suite
-from ...results.run import open_run
+from ...results.store.run import open_run
 from ..worker.building import build_problem
 from .experiment import make_experiment
 from .importing import import_here

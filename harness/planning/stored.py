@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problems.errors import InputError, unknown_name
-from ...results.database import FILE_NAME, read_meta, snapshot
+from ...results.store.database import FILE_NAME, read_meta, snapshot
 from ..protocol import ProblemSpec
 from .experiment import Earlier, Experiment
 from .plan import Plan

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def write_files(folder: Path) -> None:
     from ...reports.run_files import write_run_files
-    from ...results.run import open_run
+    from ...results.store.run import open_run
 
     write_run_files(open_run(folder))
 
@@ -40,7 +40,7 @@ def run(suite: str | None = None, *, config: str | Path | None = None, **options
 
     >>> cells = run("knapsack", scale="quick", algorithms=["dbr", "auto"])  # doctest: +SKIP
     """
-    from ...results.run import open_run
+    from ...results.store.run import open_run
 
     experiment = make_experiment({"suite": suite, **options}, None if config is None else Path(config))
     given = ", ".join(

@@ -9,10 +9,10 @@ from typing import Any
 
 from ...problems.errors import InputError
 from ...problems.solution import Status
-from ...reports.escape import for_log
-from ...reports.files import written_whole
-from ...results.database import FILE_NAME
-from ...results.run import Run, open_run
+from ...reports.render.escape import for_log
+from ...reports.render.files import written_whole
+from ...results.store.database import FILE_NAME
+from ...results.store.run import Run, open_run
 from ..planning.experiment import make_experiment
 from ..planning.stored import one_problem, seed_index
 from ..protocol import SUCCESSES, Fault, Outcome, Packed

@@ -8,8 +8,8 @@ from typing import Self, TypeVar
 
 from ...problems.errors import InputError
 from ...problems.solution import Status
-from ...results.repeats import far_faster
-from ...results.store import Sample
+from ...results.store.repeats import far_faster
+from ...results.store.writer import Sample
 from ..planning.environments import split_label
 from ..planning.installing import build_environment
 from ..protocol import (

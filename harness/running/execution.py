@@ -8,8 +8,8 @@ from datetime import datetime
 from pathlib import Path
 
 from ...problems.errors import InputError
-from ...results.database import FILE_NAME
-from ...results.store import PROVISIONAL, Store
+from ...results.store.database import FILE_NAME
+from ...results.store.writer import PROVISIONAL, Store
 from ..planning.definitions import Definitions
 from ..planning.experiment import Experiment
 from ..planning.stored import on_top_of

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...algorithms.options import name_in, split_selection
 from ...problems.errors import unknown_name
-from ...results.store import Key
+from ...results.store.writer import Key
 from ..planning.environments import split_label
 from ..planning.experiment import Experiment
 from ..planning.plan import Plan
@@ -29,7 +29,7 @@ class StoredCell(NamedTuple):
 
 def stored_cells(folder: Path) -> dict[Key, StoredCell]:
     """With the statuses that the reports show, in which the answers were held against each other."""
-    from ...results.run import open_run
+    from ...results.store.run import open_run
 
     run = open_run(folder)
     cells, first = run.cells, run.plan["seed"]

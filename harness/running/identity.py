@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ...problems.errors import InputError
-from ...results.store import Store
+from ...results.store.writer import Store
 from ..planning.needs import packages_needed
 from ..protocol import Fault, Usage
 from ..worker.state import WorkerState

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...results.store import Cell
+from ...results.store.writer import Cell
 from .progress import note
 
 _TOTAL_LIMIT = 256 * 2**20

@@ -7,7 +7,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ...reports.escape import for_log
+from ...reports.render.escape import for_log
 
 _SECONDS_BETWEEN_LINES = 15.0
 

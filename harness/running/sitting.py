@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...problems.errors import InputError
-from ...results.database import grows
-from ...results.store import Key, Store
+from ...results.store.database import grows
+from ...results.store.writer import Key, Store
 from ..planning.experiment import Experiment
 from ..planning.plan import Plan
 from ..planning.stored import request_record

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ...problems.solution import Status
-from ...results.store import PROVISIONAL, Cell, Key
+from ...results.store.writer import PROVISIONAL, Cell, Key
 from ..planning.plan import Plan
 from ..protocol import ProblemSpec, Rules
 from .engine import Engine

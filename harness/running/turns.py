@@ -9,8 +9,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from ...problems.solution import Status
-from ...results.repeats import far_faster
-from ...results.store import Cell, Sample
+from ...results.store.repeats import far_faster
+from ...results.store.writer import Cell, Sample
 from ..protocol import Fault, Outcome, ProblemSpec, Rules
 from .engine import Engine, worst_of
 from .identity import Identity, identity_news
@@ -107,7 +107,7 @@ def _trial_repeat(engine: Engine, label: str, outcomes: Sequence[Outcome], recur
 
 
 def _first_solve(outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """What `results.repeats` needs to tell whether the repeats lived off the first solve."""
+    """What `results.store.repeats` needs to tell whether the repeats lived off the first solve."""
     first = outcomes[0].first
     if first is None:
         return {"first_untimed": True} if outcomes[0].succeeded else {}

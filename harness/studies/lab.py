@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...results.run import Run, open_run
+from ...results.store.run import Run, open_run
 from ..planning.experiment import make_experiment
 from ..running.capacity import usable_cores
 from ..running.execution import execute

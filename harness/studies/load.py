@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from ...reports.files import write_text
+from ...reports.render.files import write_text
 
 _RECORD = "load.json"
 #: Other work may use this many cores, or this share of a large machine's.

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ...problems.problem import Problem
-from ...results.store import Sample
+from ...results.store.writer import Sample
 from ..protocol import CHORE_LIMIT, Phase, SharedPhase
 from .children import live_cpu_time
 from .deferred import completed, may_be_deferred

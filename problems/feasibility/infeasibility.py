@@ -12,11 +12,11 @@ from scipy.sparse.linalg import lsmr
 
 from ..arrays import Floats, vector
 from ..errors import InputError
+from ..linear.matrix import row_norms
+from ..linear.sums import EPSILON
 from ..problem import Verdict
 from .constraints import Constraints
-from .matrix import row_norms
 from .search import linear_optima
-from .sums import EPSILON
 from .units import natural_units
 from .violations import row_excess, violations
 

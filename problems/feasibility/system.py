@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, bounds
+from ..linear.matrix import activities, canonical_csr, row_norms
 from ..problem import Problem, Verdict
 from ..solution import Solution
 from .constraints import Constraints
-from .matrix import activities, canonical_csr, row_norms
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

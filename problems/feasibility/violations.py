@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
+from ..linear.sums import EPSILON, row_sums
 from .constraints import Constraints
-from .sums import EPSILON, row_sums
 from .units import natural_units, units_at
 
 #: Many variables that are each just out of bounds add up, so a row may be this much further off without them.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..feasibility.sums import dot
+from ..linear.sums import dot
 from ..program.problem import Program
 
 Mask = NDArray[np.bool_]

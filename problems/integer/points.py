@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..feasibility.constraints import Constraints
-from ..feasibility.sums import row_sums
 from ..feasibility.violations import describe_worst, row_excess, violations
+from ..linear.sums import row_sums
 from .data import IntegerData
 from .search import search
 

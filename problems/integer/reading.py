@@ -8,7 +8,7 @@ import numpy as np
 from ...results.errors import ResultsError
 from ...results.text.solu import KnownOptimum, instance_key, read_solu
 from ..errors import InputError
-from ..program.formats.draft import Draft
+from ..formats.draft import Draft
 from ..program.problem import Program
 from ..program.reading import program_of, read_draft, system_of
 from .problem import IntegerProgram

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..feasibility.sums import EPSILON, exact_products
+from ..linear.sums import EPSILON, exact_products
 from .items import Items
 
 

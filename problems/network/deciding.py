@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import Floats
-from ..feasibility.sums import EPSILON
+from ..linear.sums import EPSILON
 from ..problem import Verdict
 from . import exact
 from .data import Arcs

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..feasibility.sums import EPSILON
+from ..linear.sums import EPSILON
 from .data import Arcs, Network
 from .exact import has_gainful_cycle
 from .incidence import arc_ends

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import nnls
 
-from ..feasibility.sums import EPSILON
+from ..linear.sums import EPSILON
 from ..problem import Verdict
 from .model import Model, Vector
 

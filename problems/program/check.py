@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..feasibility.infeasibility import ROUNDING, offered_vector, search_feasibility
-from ..feasibility.sums import EPSILON
 from ..feasibility.violations import MOVED_ALLOWANCE, describe_worst, violations
+from ..linear.sums import EPSILON
 from ..problem import Verdict
 from ..solution import Solution
 from .data import ProgramData

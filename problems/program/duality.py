@@ -9,8 +9,8 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from ..feasibility.infeasibility import ROUNDING
-from ..feasibility.sums import row_sums
 from ..feasibility.units import natural_units
+from ..linear.sums import row_sums
 from .data import ProgramData
 from .hessian import tangent_is_below
 from .measures import gradient, largest_cost, objective, objective_scale

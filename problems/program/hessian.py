@@ -9,7 +9,7 @@ from scipy import sparse
 from ..arrays import Floats
 from ..errors import InputError
 from ..feasibility.constraints import Constraints
-from ..feasibility.matrix import canonical_csr
+from ..linear.matrix import canonical_csr
 from .data import ProgramData
 
 #: Relative changes of the entries of Q: by a file that keeps six digits, and by floating point.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from ..feasibility.sums import EPSILON, dot, row_sums
 from ..feasibility.units import natural_units
 from ..feasibility.violations import MOVED_ALLOWANCE
+from ..linear.sums import EPSILON, dot, row_sums
 from .data import ProgramData
 
 

@@ -8,10 +8,10 @@ from scipy import sparse
 from ..arrays import Floats
 from ..feasibility.constraints import Constraints
 from ..feasibility.infeasibility import ROUNDING, without_noise
-from ..feasibility.matrix import row_norms
 from ..feasibility.search import linear_optima
-from ..feasibility.sums import dot
 from ..feasibility.violations import row_excess
+from ..linear.matrix import row_norms
+from ..linear.sums import dot
 from .data import ProgramData
 
 #: A ray that holds only up to rounding needs no second opinion if it is this steep, beside the largest cost.

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
+from ..formats.draft import Draft, LineError
+from ..formats.lp import parse_lp
+from ..formats.mps import parse_mps
 from ..text import COMPRESSED_SUFFIXES, format_suffix, read_text
-from .formats.draft import Draft, LineError
-from .formats.lp import parse_lp
-from .formats.mps import parse_mps
 from .problem import Program
 
 FORMATS = {".mps": parse_mps, ".qps": parse_mps, ".lp": parse_lp}

@@ -13,8 +13,8 @@ from ..feasibility.constraints import Constraints
 from ..feasibility.exact import solve_exactly
 from ..feasibility.infeasibility import ROUNDING
 from ..feasibility.search import Candidate, in_natural_units, linear_optima, typical_size
-from ..feasibility.sums import EPSILON
 from ..feasibility.violations import row_excess, violations
+from ..linear.sums import EPSILON
 from .data import ProgramData
 from .duality import dual_bound
 from .measures import gradient, largest_cost, objective, objective_error, objective_rounding, objective_scale

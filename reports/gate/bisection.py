@@ -1,8 +1,8 @@
 """A bisection in words, and for programs."""
 
 from ...results.comparison.bisection import Bisection
-from ..escape import for_log
-from ..tables import Table
+from ..render.escape import for_log
+from ..render.tables import Table
 from .records import to_json, to_record
 from .text import print_comparison
 

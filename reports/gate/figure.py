@@ -9,9 +9,9 @@ from matplotlib.ticker import EngFormatter, NullFormatter
 
 from ...results.comparison.findings import Comparison, Finding
 from ...results.comparison.timing import Speed, Timing
-from ..escape import for_matplotlib
-from ..pens import COLOURS
-from ..style import new_axes
+from ..render.escape import for_matplotlib
+from ..render.pens import COLOURS
+from ..render.style import new_axes
 from .wording import family_name, verdict
 
 _MOST_ROWS = 70

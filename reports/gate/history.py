@@ -10,9 +10,9 @@ from typing import Any
 from ...results.comparison.findings import Comparison, Finding
 from ...results.comparison.history import History
 from ...results.comparison.timing import Speed
-from ..escape import for_log
-from ..files import write_text
-from ..tables import Table
+from ..render.escape import for_log
+from ..render.files import write_text
+from ..render.tables import Table
 from .records import to_json, to_record
 from .wording import ALL_FAMILIES, cautions, family_name, interval, ratio_text, ruled_out, verdict
 
@@ -122,7 +122,7 @@ def history_json(history: History) -> str:
 
 
 def write_history(history: History, folder: Path) -> list[Path]:
-    from ..style import save_figure
+    from ..render.style import save_figure
     from ..templates import render_template
     from .history_figure import plot_history
 

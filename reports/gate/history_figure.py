@@ -13,10 +13,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from ...results.comparison.findings import Finding, Policy
 from ...results.comparison.history import History, Point
 from ...results.comparison.timing import Speed
-from ..escape import for_matplotlib
-from ..look import Look
-from ..pens import COLOURS
-from ..style import add_legend, new_axes
+from ..render.escape import for_matplotlib
+from ..render.look import Look
+from ..render.pens import COLOURS
+from ..render.style import add_legend, new_axes
 from .wording import ALL_FAMILIES
 
 _MOST_TICKS = 12

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 from ...results.comparison.findings import Comparison
 from ...results.comparison.timing import Speed
-from ..escape import printable
-from ..strict_json import for_json
+from ..render.escape import printable
+from ..render.strict_json import for_json
 from .text import changes_of
 from .wording import family_name, headline, interval, ratio_text, verdict
 

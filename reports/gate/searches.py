@@ -2,10 +2,10 @@
 
 import math
 
-from ...results.brackets import SHIFTS
+from ...results.analysis.brackets import SHIFTS
 from ...results.comparison.findings import Comparison
 from ...results.comparison.searches import Affected
-from ..tables import Ratio, Table, ratio_of, show
+from ..render.tables import Ratio, Table, ratio_of, show
 
 
 def bracket_table(comparison: Comparison) -> Table:

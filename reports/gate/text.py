@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ...results.comparison.findings import MEMORY_FLOOR, Change, Comparison, Finding
 from ...results.comparison.timing import Speed
-from ..escape import for_log, for_markdown
-from ..tables import Table
+from ..render.escape import for_log, for_markdown
+from ..render.tables import Table
 from .searches import affected_table, bracket_table
 from .wording import family_name, headline, interval, ratio_text, verdict
 

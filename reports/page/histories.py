@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...results.curves import Curves
+from ...results.analysis.curves import Curves
+from ...results.analysis.histories import Convergence, accuracies, work_unit
+from ...results.analysis.profile import Profile
 from ...results.errors import ResultsError
-from ...results.histories import Convergence, accuracies, work_unit
-from ...results.profile import Profile
 from ..analyses import convergence_curves, data, history
 
 _POINTS, _FEWEST_POINTS, _MOST_POINTS = 60_000, 10, 300

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...results.contests import groups
-from ...results.curves import SLACK, Curves
-from ...results.growth import Scaling
-from ...results.profile import Profile
+from ...results.analysis.curves import SLACK, Curves
+from ...results.analysis.derived_profiles import groups
+from ...results.analysis.profile import Profile
+from ...results.analysis.scaling import Scaling
 from ...results.table import MISSING, PENDING, Results
 from ..analyses import Analysis, budget, further_analyses, groupings, performance
-from ..look import Look
 from ..panels import fitted_line, scaling_label
-from ..pens import FAINT, MARKERS
+from ..render.look import Look
+from ..render.pens import FAINT, MARKERS
 from ..summary import (
     cautions,
     conflict_table,

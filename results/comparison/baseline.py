@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import ResultsError
-from ..run import Run
+from ..store.run import Run
 from .groups import Case, Pair, case_name
 from .side import Record, Side, case_names, side_of
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..brackets import affected, brackets
+from ..analysis.brackets import affected, brackets
 from .side import Side
 
 

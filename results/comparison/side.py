@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..run import Run
+from ..store.run import Run
 from ..table import CONFIRMED
 from .groups import Case, Pair, case_name
 

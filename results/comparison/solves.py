@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..conflicts import cross_check
 from ..errors import ResultsError
-from ..repeats import far_faster
+from ..store.conflicts import cross_check
+from ..store.repeats import far_faster
 from .groups import Pair
 from .side import Side
 from .turns import Round

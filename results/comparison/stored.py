@@ -8,7 +8,7 @@ from statistics import fmean, geometric_mean
 from typing import TypeVar
 
 from ..errors import ResultsError
-from ..run import Run, open_run
+from ..store.run import Run, open_run
 from .baseline import read_baseline
 from .findings import Comparison, Finding, Policy, compare
 from .groups import Case, Group, Pair, Single, group_cases, group_seeds, mean_over_seeds

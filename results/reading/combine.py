@@ -10,8 +10,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
+from ..analysis.means import shifted_geomean, terms_of_mean
 from ..errors import ResultsError
-from ..means import shifted_geomean, terms_of_mean
 from ..table import PENDING, Results
 from .details import gather_conflicts, gather_histories, gather_run_cells, gather_samples
 from .filters import matching

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..conflicts import no_conflicts
-from ..run import Run
+from ..store.conflicts import no_conflicts
+from ..store.run import Run
 from .request import Source
 
 _KEYS = ["problem", "algorithm"]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..database import FILE_NAME
+from ..store.database import FILE_NAME
 from ..text.decoding import COMPRESSED_SUFFIXES
 
 _TABLES = (".csv", ".tsv", ".json", ".jsonl", ".xlsx", ".table", ".trc")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..run import Run
+from ..store.run import Run
 
 #: The column of what a solve with an unknown status would cost as a success. It is NaN for other solves.
 IF_SOLVED = "cost if solved"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from ..run import Run
+from ..store.run import Run
 from ..table import CONFIRMED, MISSING, PENDING, SOLVED
 from .filters import filtered
 from .long import read_long

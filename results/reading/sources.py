@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import ResultsError
-from ..run import Run, open_run
+from ..store.run import Run, open_run
 from ..table import Results
 from ..text.decoding import decode, read_bytes
 from ..text.solu import is_solu, read_solu

@@ -5,9 +5,9 @@ import pytest
 from scipy import sparse
 
 from rhotau.problems import LinearSystem
-from rhotau.problems.feasibility.sums import dot, row_sums
 from rhotau.problems.feasibility.units import natural_units
 from rhotau.problems.feasibility.violations import describe_worst, violations
+from rhotau.problems.linear.sums import dot, row_sums
 
 INF = np.inf
 

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from rhotau.harness.cli import main
-from rhotau.results.store import Cell, Sample, Store
+from rhotau.results.store.writer import Cell, Sample, Store
 
 PROBLEMS = {f"{family}{number}": family for family in "xy" for number in range(5)}
 ODD = "<script>|a_b & $x$"

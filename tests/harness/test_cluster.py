@@ -11,7 +11,7 @@ from harness.support import BENCH, HERE, TOY, Family, rows, wait_for, write_plug
 from rhotau.harness.planning.experiment import make_experiment
 from rhotau.harness.running.cluster import remote
 from rhotau.harness.running.execution import execute
-from rhotau.results.run import open_run
+from rhotau.results.store.run import open_run
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 

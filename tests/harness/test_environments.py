@@ -18,7 +18,7 @@ from rhotau.harness.planning.experiment import make_experiment
 from rhotau.harness.planning.installing import build_environment
 from rhotau.harness.planning.needs import packages_needed
 from rhotau.problems.errors import InputError
-from rhotau.results.run import open_run
+from rhotau.results.store.run import open_run
 
 USES_TINY = """
 import tiny

@@ -18,8 +18,8 @@ from rhotau.harness.worker.copying import Copier
 from rhotau.harness.worker.deferred import completed, may_be_deferred
 from rhotau.harness.worker.fingerprint import freeze
 from rhotau.problems import InputError, LinearSystem, Problem
-from rhotau.results.repeats import lasting_cache_notes, rank_by_first_solves, thread_notes
-from rhotau.results.run import open_run
+from rhotau.results.store.repeats import lasting_cache_notes, rank_by_first_solves, thread_notes
+from rhotau.results.store.run import open_run
 
 MEDDLER = """
 import threading, tracemalloc, warnings

@@ -6,7 +6,7 @@ import pytest
 from harness.support import HERE, TOY, rows, write_plugin
 
 from rhotau.harness import run
-from rhotau.results.run import open_run
+from rhotau.results.store.run import open_run
 
 
 def toy_run(tmp_path, body, algorithms, name="out", **options):

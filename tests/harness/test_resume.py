@@ -10,7 +10,7 @@ import pytest
 from harness.support import HERE, TOY, Family, rows, wait_for, write_plugin
 
 from rhotau.results.errors import ResultsError
-from rhotau.results.run import open_run
+from rhotau.results.store.run import open_run
 
 SLOW = (*TOY, "--scale", "paper", "--algorithms", "right:pause=0.004,right:off=1,right", "--out", "out")
 

@@ -11,9 +11,9 @@ import pytest
 from harness.support import wait_for
 
 from rhotau.harness.running.capacity import cgroup_limits
-from rhotau.reports.files import write_text, written_whole
+from rhotau.reports.render.files import write_text, written_whole
 from rhotau.results import ResultsError, open_run
-from rhotau.results.store import Cell, Sample, Store
+from rhotau.results.store.writer import Cell, Sample, Store
 
 PLAN = {"algorithms": ["a", "b"], "seed": 5, "seeds": 2, "tolerance": 1e-6, "tolerances": [1e-3, 1e-6]}
 SITTING = {"kind": "start", "plan": PLAN}

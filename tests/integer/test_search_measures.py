@@ -6,10 +6,10 @@ import pytest
 
 from rhotau.reports import analyses
 from rhotau.results import ResultsError, performance_profile
-from rhotau.results.brackets import affected, brackets
-from rhotau.results.primal import primal_integral, with_primal_integrals
-from rhotau.results.store import Cell, Sample, Store
-from rhotau.results.variability import seed_pairs, seed_spread
+from rhotau.results.analysis.brackets import affected, brackets
+from rhotau.results.analysis.primal import primal_integral, with_primal_integrals
+from rhotau.results.analysis.variability import seed_pairs, seed_spread
+from rhotau.results.store.writer import Cell, Sample, Store
 
 CELLS = pd.DataFrame(
     [

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from rhotau.results import ResultsError
-from rhotau.results.portfolio import read_portfolio
-from rhotau.results.portfolio_math import best_set, expected_best
+from rhotau.results.analysis.portfolio import read_portfolio
+from rhotau.results.analysis.portfolio_math import best_set, expected_best
 
 TABLE_6_1 = pd.DataFrame(
     {

@@ -11,7 +11,7 @@ from programs.samples import MPS, SAMPLE
 
 from rhotau.algorithms import command_algorithm, registry, solve
 from rhotau.problems import InputError, Problem, Status, Verdict
-from rhotau.results.outside import file_notes
+from rhotau.results.store.program_notes import file_notes
 
 EXAMPLE = Path(__file__).parents[2] / "examples/outside_program.py"
 

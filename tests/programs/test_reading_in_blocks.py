@@ -5,8 +5,8 @@ import pytest
 from programs.samples import MPS, SAMPLE, assert_same
 
 from rhotau.problems import InputError, read
-from rhotau.problems.program.formats import mps_text
-from rhotau.problems.program.formats.words import split_words
+from rhotau.problems.formats import mps_text
+from rhotau.problems.formats.words import split_words
 
 HEAD = "NAME\nROWS\n N cost\n L a\n L b\nCOLUMNS\n"
 

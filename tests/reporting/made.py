@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from rhotau.harness.cli import main
 from rhotau.results import open_run
-from rhotau.results.store import Cell, Sample, Store
+from rhotau.results.store.writer import Cell, Sample, Store
 
 AWKWARD = ["<script>alert(1)</script>", "a_b & 5%", "$x$", "_hidden", "=1+1", "[red]x[/red]"]
 

@@ -8,7 +8,7 @@ from reporting.made import store_cells, timed
 
 from rhotau.problems import Evidence, Knapsack, Problem, Solution, Status, Verdict
 from rhotau.problems.judge import judge
-from rhotau.results.conflicts import cross_check
+from rhotau.results.store.conflicts import cross_check
 
 
 class Credulous(Problem):

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from rhotau.harness.cli import main
 from rhotau.results import data_profile, history_profile, open_run, performance_profile
-from rhotau.results.store import Cell, Sample, Store
+from rhotau.results.store.writer import Cell, Sample, Store
 
 ALGORITHMS = ["ant", "bee", "cat"]
 SIZES = {f"p{k}": k + 2 for k in range(8)}

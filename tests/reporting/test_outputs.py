@@ -15,12 +15,12 @@ from reporting.made import AWKWARD, make_run
 from rhotau.harness.cli import main
 from rhotau.reports import plot_profile, save_figure, write_report
 from rhotau.reports.chart import lay_out
-from rhotau.reports.escape import for_latex, for_markdown, printable
 from rhotau.reports.export import export_csv, export_json, export_perprof
 from rhotau.reports.lines import plot_lines
-from rhotau.reports.look import Look
+from rhotau.reports.render.escape import for_latex, for_markdown, printable
+from rhotau.reports.render.look import Look
+from rhotau.reports.render.spreadsheet import write_csv
 from rhotau.reports.run_files import write_run_files
-from rhotau.reports.spreadsheet import write_csv
 from rhotau.reports.terminal import print_run_summary
 from rhotau.results import performance_profile, read_results
 

@@ -5,7 +5,7 @@ import pytest
 from rhotau.harness.studies.feasibility import comparison, concurrency, presolving, tuning
 from rhotau.harness.studies.feasibility.experiments import EXISTING, NEW, Outcomes
 from rhotau.harness.studies.lab import Lab
-from rhotau.results.portfolio import read_portfolio
+from rhotau.results.analysis.portfolio import read_portfolio
 
 
 def outcomes(new, existing):

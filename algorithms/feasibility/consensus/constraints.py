@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
+from ....problems.linear.matrix import row_norms
 from ...compiled import kernel
 from ..compressed import Compressed
 

@@ -14,8 +14,8 @@ from scipy import sparse
 
 from ....problems.arrays import Floats
 from ....problems.feasibility.infeasibility import proves_infeasible, without_noise
-from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
+from ....problems.linear.matrix import row_norms
 from ..presolve.rules import LARGE
 from .iteration import Pace
 from .rounds import Rounds

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
+from ....problems.linear.matrix import row_norms
 from .iteration import REFRESH, Pace, multiply, run_round
 from .scaling import first_units, scale, stretched
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.matrix import row_norms
 from ....problems.feasibility.system import LinearSystem
+from ....problems.linear.matrix import row_norms
 from ..compressed import Compressed, compressed
 
 MOST_SWEEPS = 20

@@ -17,7 +17,7 @@ from typing import Any, Self
 
 from ....problems.errors import InputError
 from ....problems.solution import Status
-from ....results.store import PROVISIONAL, Cell, Store
+from ....results.store.writer import PROVISIONAL, Cell, Store
 from ...planning.hashing import hash_files
 from ...planning.plan import Plan
 from ...worker.errors import shorten

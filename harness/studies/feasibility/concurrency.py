@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....reports.claim import Claim, Decision, Finding
 from ....reports.lines import plot_lines
-from ....results.portfolio_math import expected_best
+from ....results.analysis.portfolio_math import expected_best
 from ...running.capacity import usable_cores
 from ..charts import lines
 from ..estimates import mean_of, number

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....problems.data.manifest import entries
 from ....reports.claim import Claim
-from ....results.portfolio_math import duel
+from ....results.analysis.portfolio_math import duel
 from ..estimates import mean_of
 from ..lab import Lab
 

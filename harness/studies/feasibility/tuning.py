@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....algorithms.feasibility.consensus.variant import Acceleration
 from ....reports.claim import Claim, Decision
-from ....results.portfolio import Portfolio, read_portfolio
+from ....results.analysis.portfolio import Portfolio, read_portfolio
 from ..estimates import mean_of
 from ..lab import Lab
 from .experiments import NEW, ORIGIN, Outcomes, best_of, measure, score_claim, scores

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from ....reports.claim import Claim, Decision, Finding
 from ....reports.figure import plot_profile
-from ....results.profile import performance_profile
+from ....results.analysis.profile import performance_profile
 from ..estimates import share_of
 from ..timings import Timings
 from .operations import VECTORS, by_counts, geometric_mean, operations

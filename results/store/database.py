@@ -15,7 +15,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from .errors import ResultsError
+from ..errors import ResultsError
 
 FILE_NAME = "run.sqlite"
 FORMAT_VERSION = 2

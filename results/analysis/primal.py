@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from .conflicts import best_reached
+from ..store.conflicts import best_reached
 
 #: Values this close are the same. Otherwise 1e-15 would be as far from an optimum of 0 as no point at all.
 _SAME = 1e-9

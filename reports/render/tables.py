@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Self
 
-from ..results.errors import ResultsError
+from ...results.errors import ResultsError
 from .escape import for_latex, for_log, for_markdown
 from .files import write_text
 from .spreadsheet import write_csv

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .errors import ResultsError
+from ..errors import ResultsError
 from .profile import Profile
 
 _MOST_SIZES = 30

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ..arrays import Floats
 
 #: Each is a line, and what was left unused there or is read differently by other programs.
 Notes = list[tuple[int, str]]

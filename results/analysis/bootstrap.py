@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import ResultsError
 from .curves import SLACK, Curves
-from .errors import ResultsError
 from .means import shifted_geomean
 from .profile import Profile
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 import pandas as pd
 
+from ..table import CONFIRMED
 from .means import shifted_geomean
-from .table import CONFIRMED
 
 TIME_SHIFT, NODE_SHIFT = 1.0, 100.0
 SHIFTS = f"shifted by {TIME_SHIFT:g} s and {NODE_SHIFT:g} nodes"

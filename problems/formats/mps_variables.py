@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ..arrays import Floats
 from .bounds import Statements
 from .cards import Cards, FirstSet, column_numbers, look_up, numbers
 from .draft import Discrete, LineError, Notes, OrderedSet, and_others, number, quoted

@@ -11,9 +11,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple, Self
 
+from ..errors import ResultsError
 from . import database
 from .database import FILE_NAME, KEY
-from .errors import ResultsError
 
 #: Every commit survives the end of the process. Commits also wait for the disk, as long as that takes no more
 #: than this share of the run's time.

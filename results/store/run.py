@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.primal import with_primal_integrals
+from ..errors import ResultsError
 from .conflicts import cross_check, no_conflicts
 from .database import FILE_NAME, grows, read_meta, read_sittings, snapshot
-from .errors import ResultsError
-from .outside import file_notes
-from .primal import with_primal_integrals
+from .program_notes import file_notes
 from .repeats import lasting_cache_notes, rank_by_first_solves, thread_notes
 from .sittings import sitting_notes
 from .versions import version_notes

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .errors import ResultsError
+from ..errors import ResultsError
+from ..table import Results
 from .profile import Profile, ranked
-from .table import Results
 
 VIRTUAL_BEST, VIRTUAL_WORST = "virtual best", "virtual worst"
 MOST_GROUPS = 12

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .errors import ResultsError
+from ..errors import ResultsError
+from ..reading.statuses import status_kind
+from ..table import CONFIRMED
 from .profile import Profile
-from .reading.statuses import status_kind
-from .table import CONFIRMED
 
 _ACCURACIES = (1e-1, 1e-3, 1e-5, 1e-7)
 _ROUNDING = 1e-16

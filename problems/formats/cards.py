@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ..arrays import Floats
 from .draft import LineError, Notes, first, number, quoted
 from .words import Integers, Words, join_lines, split_words
 

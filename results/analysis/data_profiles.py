@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..errors import ResultsError
+from ..table import CONFIRMED
 from .curves import Curves
-from .errors import ResultsError
 from .histories import recorded_points, unrefuted, work_needed, work_unit
 from .profile import Profile, performance_profile
-from .table import CONFIRMED
 
 _KEYS = ["problem", "algorithm"]
 _ROUNDING = 1e-16

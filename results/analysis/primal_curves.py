@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .errors import ResultsError
+from ..errors import ResultsError
 from .histories import Convergence
 from .primal import primal_gaps
 from .profile import Profile

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ..results.bootstrap import confidence_bands
-from ..results.curves import Curves
-from ..results.growth import Scaling
-from ..results.histories import Convergence
-from .chart import Chart, lay_out, ratio_ticks
+from ...results.analysis.bootstrap import confidence_bands
+from ...results.analysis.curves import Curves
+from ...results.analysis.histories import Convergence
+from ...results.analysis.scaling import Scaling
+from ..chart import Chart, lay_out, ratio_ticks
+from ..panels import fitted_line, scaling_label
 from .escape import for_latex
 from .look import Look
-from .panels import fitted_line, scaling_label
 from .pens import FAINT, MARKERS, Pen
 
 _PREAMBLE = "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}.\n"

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from ..results.errors import ResultsError
+from ...results.errors import ResultsError
 from .escape import for_matplotlib, printable
 from .files import written_whole
 from .look import Look

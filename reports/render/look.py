@@ -7,9 +7,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ..results.errors import ResultsError
-from ..results.profile import Profile
-from ..results.text.decoding import decode, read_bytes
+from ...results.analysis.profile import Profile
+from ...results.errors import ResultsError
+from ...results.text.decoding import decode, read_bytes
 from .pens import LINES, MARKERS, Pen, pen_by_name, pen_by_place
 
 LEGENDS = ("beside", "below", "lower right", "upper left", "upper right", "lower left", "none")

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import ResultsError
+from ..errors import ResultsError
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import INFINITE_BOUND, Floats, with_infinities
+from ..arrays import INFINITE_BOUND, Floats, with_infinities
 from .draft import LineError, Notes, and_others, extend_arrays, first_empty, quoted
 
 LOWER, UPPER = 0, 1

@@ -11,26 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ...arrays import Floats, with_infinities
-from .cards import (
-    FirstSet,
-    column_numbers,
-    first_repeat,
-    look_up,
-    split_fixed,
-    split_free,
-)
-from .draft import (
-    Discrete,
-    Draft,
-    LineError,
-    Notes,
-    and_others,
-    extend_arrays,
-    first,
-    first_empty,
-    quoted,
-)
+from ..arrays import Floats, with_infinities
+from .cards import FirstSet, column_numbers, first_repeat, look_up, split_fixed, split_free
+from .draft import Discrete, Draft, LineError, Notes, and_others, extend_arrays, first, first_empty, quoted
 from .mps_sections import QUADRATIC, Section, split_sections
 from .mps_text import Source, sense_comment
 from .mps_variables import read_bounds, read_sets, split_markers

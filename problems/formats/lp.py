@@ -6,19 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from ...arrays import with_infinities
+from ..arrays import with_infinities
 from .bounds import Statements
-from .draft import (
-    USER_CUTS,
-    Discrete,
-    Draft,
-    LineError,
-    Notes,
-    OrderedSet,
-    and_others,
-    first_empty,
-    quoted,
-)
+from .draft import USER_CUTS, Discrete, Draft, LineError, Notes, OrderedSet, and_others, first_empty, quoted
 from .lp_sections import split_sections, text_after_comment
 from .tokens import COMPARISONS, Tokens, Variables
 

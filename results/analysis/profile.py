@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .conflicts import DISAGREEMENTS
+from ..errors import ResultsError
+from ..reading.sources import read_results
+from ..store.conflicts import DISAGREEMENTS
+from ..table import Results
 from .curves import SLACK, Curves
-from .errors import ResultsError
 from .means import LARGEST, shifted_geomean, terms_of_mean
 from .noise import Noise, measure_noise
-from .reading.sources import read_results
-from .table import Results
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from .comparison.groups import Case, mean_over_seeds
+from ..comparison.groups import Case, mean_over_seeds
 from .means import shifted_geomean
 
 #: The chance that seeds alone set any two algorithms apart. It is well below 1 in 20, since with few seeds and

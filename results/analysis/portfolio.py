@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .errors import ResultsError
+from ..errors import ResultsError
+from ..reading.sources import read_results
+from ..table import Results
 from .portfolio_math import Floats, acceptable, best_set, duel, expected_best
-from .reading.sources import read_results
-from .table import Results
 
 _START_OPTIONS = ("start", "seed")
 #: Only a run that admits to having been cut short is ranked by its residual; a wrong answer earns nothing.

@@ -1,0 +1,1 @@
+"""The criteria, certificates, reference solves and exact arithmetic that the checks share."""

@@ -1,0 +1,1 @@
+"""What all linear and conic types share: sparse rows, exact sums, scaling and sets."""

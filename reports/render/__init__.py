@@ -1,0 +1,1 @@
+"""One module for each medium in which a figure or table is shown."""

@@ -1,0 +1,1 @@
+"""Profiles, means, tests, brackets and portfolios."""

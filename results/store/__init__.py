@@ -1,0 +1,1 @@
+"""Runs on disk: their format, the writer, and the reader with its notes."""
