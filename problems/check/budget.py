@@ -1,0 +1,96 @@
+"""The time that the audit may spend on one problem.
+
+The audit is the work that the strict check does for itself: its own solves, and exact arithmetic. A problem has
+one budget, whatever the number of answers to it, and what the audit has found is kept for the later ones.
+"""
+
+import math
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+
+#: The budget outside a run, which is about as long as someone at a prompt will wait.
+DEFAULT_SECONDS = 60.0
+#: The `Verdict.basis` of a verdict that the budget ran out on. It rests on the answer's own multipliers.
+NOT_AUDITED = "not audited"
+
+
+@dataclass(frozen=True)
+class _Audit:
+    seconds: float = DEFAULT_SECONDS
+    announce: Callable[[str], object] | None = None
+    problem: object = None
+    deadline: float | None = None
+
+
+_current: ContextVar[_Audit] = ContextVar("audit", default=_Audit())  # noqa: B039 (it is frozen)
+_spent: "weakref.WeakKeyDictionary[object, float]" = weakref.WeakKeyDictionary()
+
+
+@contextmanager
+def _within(audit: _Audit) -> Iterator[None]:
+    token = _current.set(audit)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def auditing(seconds: float, announce: Callable[[str], object] | None = None) -> Iterator[None]:
+    """Give the audit of each problem that is checked within this block `seconds` in all.
+
+    seconds   The budget. With 0, verdicts rest on the answers' own multipliers.
+    announce  Called with a few words whenever the audit starts a step, and with "" when the step ends.
+
+    >>> with auditing(5.0, print):
+    ...     budget()
+    5.0
+    """
+    with _within(_Audit(seconds, announce)):
+        yield
+
+
+@contextmanager
+def charged_to(problem: object, seconds: float | None = None) -> Iterator[None]:
+    """Charge the audit's steps to `problem`, unless this check is part of another. `seconds` replaces the budget."""
+    audit = _current.get()
+    if audit.problem is None:
+        audit = replace(audit, problem=problem, seconds=audit.seconds if seconds is None else seconds)
+    with _within(audit):
+        yield
+
+
+@contextmanager
+def spending(step: str) -> Iterator[None]:
+    """Announce a step of the audit, and charge its time. The step must end when `seconds_left` does."""
+    audit, start, left = _current.get(), time.perf_counter(), seconds_left()
+    if audit.deadline is not None or left <= 0:
+        yield
+        return
+    if audit.announce:
+        audit.announce(f"auditing: {step}" + (f", up to {left:.0f} s" if 1 <= left < math.inf else ""))
+    try:
+        with _within(replace(audit, deadline=start + left)):
+            yield
+    finally:
+        if audit.problem is not None:
+            _spent[audit.problem] = _spent.get(audit.problem, 0.0) + time.perf_counter() - start
+        if audit.announce:
+            audit.announce("")
+
+
+def budget() -> float:
+    """The seconds that the audit of one problem may take."""
+    return _current.get().seconds
+
+
+def seconds_left() -> float:
+    """What remains of the budget of the problem that is being checked."""
+    audit = _current.get()
+    if audit.deadline is not None:
+        return max(audit.deadline - time.perf_counter(), 0.0)
+    return max(audit.seconds - (0.0 if audit.problem is None else _spent.get(audit.problem, 0.0)), 0.0)
