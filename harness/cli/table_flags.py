@@ -57,6 +57,11 @@ table_options = together(
         metavar="T",
         help="The relative error that --optima allows.  [default: 1e-4]",
     ),
+    click.option(
+        "--criterion",
+        metavar="NAME[:TOLERANCE]",
+        help="Judge a run, or a table that has residuals, by this criterion.",
+    ),
     click.option("--merge", is_flag=True, help="Pool algorithms of one name from several files."),
     click.option("--floor", type=float, metavar="COST", help="Raise smaller costs to this."),
     click.option("--shift", type=float, metavar="COST", help="The shift of the geometric mean."),

@@ -1,1 +1,1 @@
-"""Readers of users' tables: the bytes, the grid of cells, and one module for each format."""
+"""Join runs, logs and tables into one `Results`."""

@@ -12,12 +12,12 @@ import pandas as pd
 
 from ..analysis.means import shifted_geomean, terms_of_mean
 from ..errors import ResultsError
+from ..formats.perprof import near_least_objective
 from ..table import PENDING, Results
+from ..tables.names import SETTING
 from .details import gather_conflicts, gather_histories, gather_run_cells, gather_samples
 from .filters import matching
-from .names import SETTING
 from .optima import as_failed
-from .perprof import near_least_objective
 from .request import IF_SOLVED, Request, Source
 
 _KEYS = ["problem", "algorithm"]

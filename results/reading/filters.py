@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import ResultsError
+from ..tables.sheet import Sheet, clean, plain, tokens
 from ..text.decoding import decode, read_bytes
 from ..text.numbers import parse_number
 from .request import Request
-from .sheet import Sheet, clean, plain, tokens
 
 _COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 

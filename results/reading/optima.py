@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..tables import names
+from ..tables.sheet import plain
 from ..text.solu import KnownOptimum, instance_key
-from . import names
 from .request import Source
-from .sheet import plain
 
 
 def held_against(source: Source, known: Mapping[str, KnownOptimum], tolerance: float) -> Source:

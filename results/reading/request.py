@@ -46,6 +46,7 @@ class Request:
     decimal: str | None = None
     sheet: str | None = None
     ignore: Sequence[str] = ()
+    criterion: str | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     by_file: bool = False
 

@@ -11,31 +11,32 @@ from typing import Any
 import pandas as pd
 
 from ..errors import ResultsError
-from ..store.run import Run, open_run
-from ..table import Results
-from ..text.decoding import decode, read_bytes
-from ..text.solu import is_solu, read_solu
-from .benchexec import is_benchexec, read_benchexec
-from .combine import combine
-from .filters import without_ignored
-from .folders import algorithm_labels, expanded
-from .gams import is_trace, read_trace
-from .grid import delimited_sheet, is_workbook, workbook_sheet
-from .layouts import read_table
-from .memory import array_frame, frame_sheet
-from .microbenchmarks import (
+from ..formats.benchexec import is_benchexec, read_benchexec
+from ..formats.gams import is_trace, read_trace
+from ..formats.microbenchmarks import (
     is_google_benchmark,
     is_pytest_benchmark,
     read_google_benchmark,
     read_pytest_benchmark,
 )
+from ..formats.perprof import is_perprof, read_perprof
+from ..formats.qpbenchmark import is_qpbenchmark, read_qpbenchmark
+from ..store.run import Run, open_run
+from ..table import Results
+from ..tables.grid import delimited_sheet, is_workbook, workbook_sheet
+from ..tables.layouts import read_table
+from ..tables.memory import array_frame, frame_sheet
+from ..tables.records import is_json, json_sheet
+from ..tables.sheet import Sheet
+from ..text.decoding import decode, read_bytes
+from ..text.solu import is_solu, read_solu
+from .combine import combine
+from .criterion import judged
+from .filters import without_ignored
+from .folders import algorithm_labels, expanded
 from .optima import held_against
-from .perprof import is_perprof, read_perprof
-from .qpbenchmark import is_qpbenchmark, read_qpbenchmark
-from .records import is_json, json_sheet
 from .request import Request, Source
 from .runs import read_run
-from .sheet import Sheet
 
 # A table copied from a terminal may still have its colour codes.
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
@@ -53,6 +54,7 @@ def read_results(*sources: Any, **options: Any) -> Results:
     problems          names or globs of the problems to keep
     algorithms        names or globs of the algorithms to keep; for an array, the names of its columns
     ignore            columns, or rows of summaries, to leave out
+    criterion         NAME[:TOLERANCE], such as "absolute:1e-6": judge a run, or a table with residuals, by it
     optima            a .solu file, which may also be among the sources: a success that contradicts it is wrong
     optimum_tolerance the relative error that such a success may have, 1e-4 by default
     merge             pool algorithms of one name from several sources, which are otherwise kept apart
@@ -85,7 +87,9 @@ def read_results(*sources: Any, **options: Any) -> Results:
     if not tables:
         raise ResultsError("nothing to read: give a file of results, a run, a DataFrame or an array")
     request = replace(request, labels=algorithm_labels([own for own in tables if _is_path(own)]))
-    read = _read_all(tables, request)
+    read = [
+        source if source.run else judged(source, request.criterion) for source in _read_all(tables, request)
+    ]
     if known := {
         key: entry
         for path in [*lists, *filter(None, [optima])]

@@ -1,8 +1,8 @@
 import pytest
 
 from rhotau.results import ResultsError
-from rhotau.results.reading.grid import read_sheet
-from rhotau.results.reading.summaries import without_summaries
+from rhotau.results.tables.grid import read_sheet
+from rhotau.results.tables.summaries import without_summaries
 from rhotau.results.text.solu import KnownOptimum, instance_key, read_solu
 
 ITEMS = "A,5200,14\nB,840,55\nC,3100,22\n"

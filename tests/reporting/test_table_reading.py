@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from rhotau.results import ResultsError, read_results
-from rhotau.results.reading.grid import read_sheet
+from rhotau.results.tables.grid import read_sheet
 
 WIDE = "problem,a,é\np,1.5,2\nq,timeout,1234.25\n"
 LONG = "problem,solver,time\np,a,1.5\np,é,2\nq,a,timeout\nq,é,1234.25\n"

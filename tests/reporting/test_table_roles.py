@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from rhotau.harness.cli.profile import command
 from rhotau.results import ResultsError, performance_profile, read_results
-from rhotau.results.reading.statuses import status_kind
+from rhotau.results.tables.statuses import status_kind
 
 TABLES = Path(__file__).with_name("tables")
 TIMES = {"ant": [4.1, 5.5, 9], "bee": [8, 6, 7.25]}

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..reading.request import Request
 from ..table import MISSING, SOLVED
 from ..text.numbers import parse_number
 from .names import SECONDS, split_unit
-from .request import Request
 from .sheet import Sheet, clean, plain
 from .statuses import status_kind
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from . import names
-from .filters import filtered
-from .long import read_long
-from .request import Request, Source
-from .sheet import Sheet
+from ..reading.filters import filtered
+from ..reading.request import Request, Source
+from ..tables import names
+from ..tables.long import read_long
+from ..tables.sheet import Sheet
 
 _GOOGLE = ("name", "real_time", "cpu_time", "time_unit", "error_occurred", "skipped", "run_type")
 _AGGREGATE = r"_(mean|median|stddev|cv|BigO|RMS)$"

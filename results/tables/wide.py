@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
+from ..reading.request import Request, Source
 from . import names
 from .groups import seconds_in
 from .outcomes import holds_costs, read_outcomes
 from .repeats import require_repetitions, summary_rows
-from .request import Request, Source
 from .roles import describes_problem, find_unit, is_whole, joined_names, require_costs
 from .sheet import Sheet, tokens
 from .verdicts import at_stated_limit, holds_statuses

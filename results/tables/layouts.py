@@ -5,13 +5,13 @@ import shlex
 from dataclasses import replace
 
 from ..errors import ResultsError
+from ..reading.filters import filtered
+from ..reading.request import Request, Source
 from ..table import CONFIRMED
 from . import names
-from .filters import filtered
 from .groups import Groups, find_groups, stacked, transposed
 from .long import read_long
 from .outcomes import holds_costs
-from .request import Request, Source
 from .roles import COST_COLUMNS, find_keys, first_key
 from .sheet import Sheet
 from .summaries import without_remarks

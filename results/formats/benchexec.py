@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import ResultsError
+from ..reading.filters import filtered
+from ..reading.request import Request, Source
 from ..table import MISSING, SOLVED
-from .filters import filtered
-from .groups import stacked
-from .long import read_long
-from .request import Request, Source
-from .sheet import Sheet, padded
-from .statuses import status_kind
-from .verdicts import Verdicts
+from ..tables.groups import stacked
+from ..tables.long import read_long
+from ..tables.sheet import Sheet, padded
+from ..tables.statuses import status_kind
+from ..tables.verdicts import Verdicts
 
 _START = re.compile(r'^[ "]*tool[ "]*([\t,;]).*\n[\s"]*run set[ "]*\1', re.IGNORECASE | re.MULTILINE)
 _VERDICT = re.compile(r"(true|false)(\(.*\))?", re.IGNORECASE)

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
+from ..reading.filters import filtered, without_ignored
+from ..reading.request import Request, Source
 from ..table import SOLVED
-from .filters import filtered, without_ignored
-from .long import read_long
-from .request import Request, Source
-from .sheet import Sheet
-from .verdicts import Verdicts
+from ..tables.long import read_long
+from ..tables.sheet import Sheet
+from ..tables.verdicts import Verdicts
 
 _DEFAULT_COLUMNS = (
     "InputFileName,ModelType,SolverName,NLP,MIP,JulianDate,Direction,NumberOfEquations,NumberOfVariables,"

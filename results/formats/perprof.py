@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
+from ..reading.filters import filtered, read_subset, without_ignored
+from ..reading.optima import as_failed
+from ..reading.request import Request, Source
 from ..table import SOLVED
-from .filters import filtered, read_subset, without_ignored
-from .long import read_long
-from .optima import as_failed
-from .request import Request, Source
-from .sheet import Sheet, padded
-from .statuses import status_kind
-from .verdicts import Verdicts
+from ..tables.long import read_long
+from ..tables.sheet import Sheet, padded
+from ..tables.statuses import status_kind
+from ..tables.verdicts import Verdicts
 
 _COLUMNS = {
     "col_name": "problem",

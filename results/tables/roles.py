@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..reading.request import Request
 from ..text.numbers import parse_number
 from . import names
 from .outcomes import holds_costs
-from .request import Request
 from .sheet import Sheet, plain
 from .verdicts import holds_statuses
 

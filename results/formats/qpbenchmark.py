@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..reading.filters import filtered
+from ..reading.request import Request, Source
 from ..table import SOLVED
-from .filters import filtered
-from .long import read_long
-from .request import Request, Source
-from .sheet import Sheet
-from .verdicts import Verdicts, read_verdicts
+from ..tables.long import read_long
+from ..tables.sheet import Sheet
+from ..tables.verdicts import Verdicts, read_verdicts
 
 _RESIDUALS = ("primal_residual", "dual_residual", "duality_gap")
 _TOLERANCES = {"default": 1.0, "low_accuracy": 1e-3, "mid_accuracy": 1e-6, "high_accuracy": 1e-9}
@@ -41,6 +41,8 @@ def read_qpbenchmark(sheet: Sheet, request: Request) -> Source:
 
 
 def _verdicts(sheet: Sheet, worst: NDArray[np.float64], request: Request) -> Verdicts:
+    if request.criterion:
+        return read_verdicts(sheet, sheet.require("found"), replace(request, success=()))
     settings = sheet.words(sheet.require("settings"))
     for name in settings.categories:
         if name.casefold() not in _TOLERANCES:

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
+from ..reading.request import Request
 from . import names
-from .request import Request
 from .roles import describes_problem
 from .sheet import Sheet, plain
 from .verdicts import holds_statuses

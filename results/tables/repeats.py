@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..reading.request import Request
 from . import names
-from .request import Request
 from .roles import key_codes
 from .sheet import Sheet, clean, plain
 from .summaries import find_summaries

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
+from ..reading.request import Request
 from .names import ALGORITHM_COLUMNS, PROBLEM_COLUMNS
-from .request import Request
 from .sheet import Sheet, plain
 
 

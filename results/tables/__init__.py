@@ -1,0 +1,1 @@
+"""The reader of tables in no known format."""
