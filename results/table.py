@@ -32,9 +32,11 @@ class Results:
     samples    problem, algorithm, cost: the repeated measurements of which a cell's cost is the median
     conflicts  as in `Run`: claims that another answer speaks against
     pending    how many planned cells an unfinished run has yet to measure
-    run_cells  the cells of the sources that are runs, as in `Run`: with a row for each seed
+    run_cells  the cells of the sources that are runs or logs, as in `Run`: with a row for each seed
     readings   for the tables, their layout and the role of each column, as sentences
     timed_out  the longest time that a table records for a time-out, which may lie above `limit`
+    roster     the sources' algorithms in their own order, before any filter. It gives out the colours of figures.
+    holds      what the sources declare besides their cells: any of "incumbents", "histories" and "evidence"
 
     `sources` names what was read, and `runs` holds the `Run` of each source that is one.
 
@@ -58,6 +60,8 @@ class Results:
     run_cells: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["problem", "algorithm"]))
     readings: tuple[str, ...] = ()
     timed_out: float = 0.0
+    roster: tuple[str, ...] = ()
+    holds: frozenset[str] = frozenset()
 
     @property
     def label(self) -> str:
