@@ -41,7 +41,7 @@ def native_options_of(function: Callable[..., Any]) -> tuple[Any, Native] | None
 
 
 def find_option(entry: Algorithm, name: str) -> Option:
-    options = options_of(entry.function)
+    options = entry.options
     if name in options:
         return options[name]
     native = native_options_of(entry.function)
@@ -71,7 +71,7 @@ def validate(entry: Algorithm, values: Mapping[str, Any]) -> None:
 def _refuse_native_nan(entry: Algorithm, values: Mapping[str, Any]) -> None:
     """NaN passes a solver's own tests of a range."""
     for name, value in values.items():
-        if isinstance(value, float) and math.isnan(value) and name not in options_of(entry.function):
+        if isinstance(value, float) and math.isnan(value) and name not in entry.options:
             raise InputError(f"option {name} must be a number, not nan")
 
 

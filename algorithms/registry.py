@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import math
 import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..problems.errors import InputError, unknown_name
+from ..problems.options import Option, options_of
 from ..problems.problem import Problem
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -35,6 +37,18 @@ class Algorithm:
     aliases: tuple[str, ...] = ()
     compiles_per_shape: bool = False
     grace: float = GRACE_SECONDS
+    prepare: Callable[..., Any] | None = None
+    finish: Callable[[Any, Any], Any] | None = None
+    margin: float | None = None
+    isolated: bool = False
+
+    @property
+    def options(self) -> dict[str, Option]:
+        """The named parameters of the function and of `prepare`, and `margin` if one is declared."""
+        named = options_of(self.function)
+        if self.prepare:
+            named = named | {key: own for key, own in options_of(self.prepare).items() if key not in named}
+        return named if self.margin is None else named | {"margin": Option("margin", float, self.margin)}
 
     @property
     def summary(self) -> str:
@@ -64,17 +78,27 @@ def algorithm(
     aliases: Sequence[str] = (),
     compiles_per_shape: bool = False,
     grace: float = GRACE_SECONDS,
+    prepare: Callable[..., Any] | None = None,
+    finish: Callable[[Any, Any], Any] | None = None,
+    margin: float | None = None,
+    isolated: bool = False,
 ) -> Callable[[_Function], _Function]:
     """Register `function(problem, **options)`, which returns x or a `Solution`.
 
     Its keyword parameters are its options, typed by annotation or default. A run fills in `tolerance`,
-    `time_limit`, `threads`, `seed` and `history` if the function names them.
+    `time_limit`, `threads`, `seed`, `history` and `check_criterion` if the function names them.
 
     name                What `--algorithms` and `solve` call it. `aliases` are further names.
     solves              The type of problem that it takes.
     requires            Modules to import before the clock starts. If one is missing, the status is `unsupported`.
     compiles_per_shape  It compiles when it first meets a problem, as JAX does, so that solve is not timed.
     grace               The seconds after the time limit in which it may hand in its best point, before it is killed.
+    prepare             Runs untimed before every solve, on the problem and the options that it names. The
+                        function gets its result in place of the problem.
+    finish              `finish(prepared, returned)` runs untimed after every solve, and gives the answer.
+                        The time of both is stored as `prepare_time`.
+    margin              Under the strict check, its `tolerance` is the run's divided by this. It is an option too.
+    isolated            It gets a process of its own even if it is built in, since its library clashes with others.
 
     Example:
 
@@ -86,11 +110,23 @@ def algorithm(
         raise InputError(f"algorithm {name!r}: `solves` must be a subclass of Problem, not {solves!r}")
     if not name or name != name.strip() or set(name) & set(",:=|"):
         raise InputError(f"algorithm name {name!r} is empty or holds one of , : = | or outer spaces")
+    if not all(step is None or callable(step) for step in (prepare, finish)):
+        raise InputError(f"algorithm {name!r}: `prepare` and `finish` must be functions")
+    if margin is not None and not (isinstance(margin, int | float) and 0 < margin < math.inf):
+        raise InputError(f"algorithm {name!r}: `margin` must be a number above 0, not {margin!r}")
 
     def register(function: _Function) -> _Function:
-        add_algorithm(
-            Algorithm(name, function, solves, tuple(requires), tuple(aliases), compiles_per_shape, grace)
+        declared = (
+            tuple(requires),
+            tuple(aliases),
+            compiles_per_shape,
+            grace,
+            prepare,
+            finish,
+            margin,
+            isolated,
         )
+        add_algorithm(Algorithm(name, function, solves, *declared))
         return function
 
     return register

@@ -1,20 +1,18 @@
 """Solve one problem in this process."""
 
-import functools
-import importlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..problems.check.criteria import STRICT, find_criterion, split_criterion
 from ..problems.errors import InputError
-from ..problems.judge import Judgement, judge
+from ..problems.judge import Judgement, criterion_measures, judge
 from ..problems.problem import Problem
 from ..problems.solution import Solution, Status
+from .binding import as_claim as as_claim
+from .binding import bind as bind
 from .installed import import_installed_plugins
 from .options import name_in, options_of, parse_options, validate
 from .registry import Algorithm, Unsupported, find_algorithm
-
-#: The packages whose names differ from their modules'.
-_PACKAGES = {"pybobyqa": "Py-BOBYQA"}
 
 
 class Result:
@@ -23,13 +21,14 @@ class Result:
     The check can cost more than the solve, so it runs when `status`, `objective`, `residual`, `measures` or
     `message` is first read. Read one of them before changing x or the problem's arrays in place.
 
-    `solve` makes it from the `problem`, the algorithm's `claim` and the `tolerance`. The attributes `x`, `dual`,
-    `bound`, `iterations` and `counts` are those of the claim, as in `Solution`. These come from the check:
+    `solve` makes it from the `problem`, the algorithm's `claim`, the `tolerance` and the `criterion`. The attributes
+    `x`, `dual`, `bound_dual`, `bound`, `iterations`, `counts`, `setup_time` and `solve_time` are those of the claim,
+    as in `Solution`. These come from the check:
 
     status     The `Status` that the check allows.
     objective  The objective at x, computed from the problem's own data.
     residual   How far the answer is from right. It stands if this is at most the tolerance.
-    measures   Further figures of the check, by name.
+    measures   Further figures of the check, and those of every named criterion, such as `absolute_gap`.
     message    Why the answer failed, or the algorithm's remark.
     history    Pairs of work and the best value so far, if the problem type records them.
     evidence   What the verdict rests on, if the problem type says.
@@ -40,19 +39,35 @@ class Result:
     """
 
     _judged: Judgement | None = None
+    _measures: Mapping[str, float] | None = None
 
-    def __init__(self, problem: Problem, claim: Solution, tolerance: float) -> None:
+    def __init__(
+        self, problem: Problem, claim: Solution, tolerance: float, criterion: str | None = None
+    ) -> None:
         self.x = claim.x
         self.dual = claim.dual
         self.bound = claim.bound
         self.iterations = claim.iterations
         self.counts = claim.counts
         self._problem, self._claim, self._tolerance = problem, claim, tolerance
+        self._criterion = criterion
+
+    @property
+    def bound_dual(self) -> Any:
+        return self._claim.bound_dual
+
+    @property
+    def setup_time(self) -> float | None:
+        return self._claim.setup_time
+
+    @property
+    def solve_time(self) -> float | None:
+        return self._claim.solve_time
 
     @property
     def _judgement(self) -> Judgement:
         if self._judged is None:
-            self._judged = judge(self._problem, self._claim, self._tolerance)
+            self._judged = judge(self._problem, self._claim, self._tolerance, self._criterion)
         return self._judged
 
     @property
@@ -69,7 +84,10 @@ class Result:
 
     @property
     def measures(self) -> Mapping[str, float]:
-        return self._judgement.measures
+        if self._measures is None:
+            criteria = self._judgement.criteria or criterion_measures(self._problem, self._claim)
+            self._measures = {**criteria, **self._judgement.measures}
+        return self._measures
 
     @property
     def message(self) -> str:
@@ -88,38 +106,6 @@ class Result:
         return f"Result(status='{self.status}', objective={self.objective}, iterations={self.iterations})"
 
 
-def as_claim(returned: object) -> Solution:
-    """Read whatever an algorithm returned as a claim."""
-    if isinstance(returned, Result):
-        return returned._claim
-    return returned if isinstance(returned, Solution) else Solution(returned)
-
-
-def bind(
-    entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any]
-) -> Callable[[Problem], Any]:
-    """The algorithm as a function of the problem alone. Of `offered` it gets only what it names."""
-    for module in entry.requires:
-        try:
-            importlib.import_module(module)
-        except ImportError as error:
-            package = module.partition(".")[0]
-            raise Unsupported(
-                f"{error}. Install it with: pip install {_PACKAGES.get(package, package)}"
-            ) from None
-    named = options_of(entry.function)
-    taken = {key: value for key, value in offered.items() if key in named}
-    call = functools.partial(entry.function, **(taken | dict(options)))
-
-    def run(problem: Problem, **more: Any) -> Any:
-        # Some solves take microseconds, and should not pay for a hook that their type does not use.
-        if type(problem).supervise is Problem.supervise:
-            return call(problem, **more)
-        return problem.supervise(lambda given: as_claim(call(given, **more)), offered)
-
-    return run
-
-
 def _find(problem_type: type[Problem], name: str) -> Algorithm:
     """Installed plugins are imported only for a name that is not known without them."""
     try:
@@ -132,17 +118,38 @@ def _find(problem_type: type[Problem], name: str) -> Algorithm:
 def _is_bare(entry: Algorithm, problem: Problem) -> bool:
     """Whether `bind` has nothing to add to a call without options. It would cost more than a small solve does."""
     supervised = type(problem).supervise is not Problem.supervise
-    return not (supervised or entry.requires or "tolerance" in options_of(entry.function))
+    if supervised or entry.requires or entry.prepare or entry.finish:
+        return False
+    named = options_of(entry.function)
+    return "tolerance" not in named and "check_criterion" not in named
+
+
+def _criterion(problem: Problem, text: str, tolerance: float | None) -> tuple[str, float | None]:
+    """The name of a criterion that the problem has, and the tolerance."""
+    if not isinstance(text, str):
+        raise InputError(f'criterion must be a name such as "relative", not {text!r}')
+    name, own = split_criterion(text)
+    if own is not None and tolerance not in (None, own):
+        raise InputError(f"the criterion {text} and the tolerance {tolerance:g} differ: give one")
+    named = find_criterion(type(problem), name)
+    return named.name if named else STRICT, tolerance if own is None else own
 
 
 def solve(
-    problem: Problem, algorithm: str = "auto", *, tolerance: float | None = None, **options: Any
+    problem: Problem,
+    algorithm: str = "auto",
+    *,
+    tolerance: float | None = None,
+    criterion: Any = None,
+    **options: Any,
 ) -> Result:
     """Solve a problem in this process, with no limits on time or memory, and return a `Result`.
 
     problem    Any `Problem`.
     algorithm  A name from `bench list` or from a plugin. Options may follow it, as in "osqp:rho=0.1".
     tolerance  That of the check, and of the algorithm if it takes one. By default it is the problem type's.
+    criterion  "strict", or a named one such as "absolute". By default it is the problem type's. An algorithm
+               with an option of this name gets it instead.
     options    The algorithm's options. They override those after its name.
 
     Raises InputError for an unknown algorithm or option. An algorithm that declines gives `unsupported`.
@@ -152,17 +159,22 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a problem such as a Knapsack, not a {type(problem).__name__}")
+    entry = _find(type(problem), name_in(algorithm))
+    if criterion is not None and "criterion" in entry.options:
+        options["criterion"], criterion = criterion, None
+    if criterion is not None:
+        criterion, tolerance = _criterion(problem, criterion, tolerance)
     if tolerance is None:
         tolerance = problem.default_tolerance
     elif not tolerance >= 0:
         raise InputError(f"tolerance must be zero or more, not {tolerance}")
-    entry = _find(type(problem), name_in(algorithm))
     try:
         run = entry.function
         if options or ":" in algorithm or not _is_bare(entry, problem):
             validate(entry, options)
-            run = bind(entry, parse_options(entry, algorithm) | options, {"tolerance": tolerance})
+            offered = {"tolerance": tolerance, "check_criterion": criterion or problem.default_criterion}
+            run = bind(entry, parse_options(entry, algorithm) | options, offered)
         claim = as_claim(run(problem))
     except Unsupported as reason:
         claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
-    return Result(problem, claim, tolerance)
+    return Result(problem, claim, tolerance, criterion)

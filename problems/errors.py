@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -11,6 +12,14 @@ class InputError(ValueError):
     Traceback (most recent call last):
     rhotau.problems.errors.InputError: ...
     """
+
+
+def install_hint(extra: str) -> str:
+    """The command that installs one of rhotau's extras. It names a path, since rhotau is in no package index."""
+    checkout = Path(__file__).resolve().parents[1]
+    if (checkout / "pyproject.toml").is_file():
+        return f"pip install -e '{checkout}[{extra}]'"
+    return f"pip install '.[{extra}]' in a clone of rhotau"
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -8,6 +8,8 @@ from typing import Literal, get_args
 PREFIX = "evidence:"
 #: Measures are numbers, so the words of `Verdict.basis` are kept in a name that begins with this.
 BASIS = f"{PREFIX}basis:"
+#: The name under which a cell keeps `Verdict.published`.
+PUBLISHED = f"{PREFIX}published"
 
 Consequence = Literal["contradiction", "wrong", "unverified", "local_minima"]
 

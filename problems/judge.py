@@ -1,18 +1,25 @@
 """Turn an algorithm's claim into a status that can be trusted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .evidence import BASIS, Evidence
+from .check.criteria import Criterion, Measured, criteria_of, find_criterion, near_miss
+from .evidence import BASIS, PUBLISHED, Evidence
 from .problem import Problem, Verdict
 from .solution import Solution, Status
+
+#: A solver that stalls may offer its point under one of these. It is solved if the check passes.
+OFFERS = (Status.UNVERIFIED, Status.INACCURATE)
+_CLAIMS = (Status.SOLVED, Status.FEASIBLE, Status.INFEASIBLE, Status.UNBOUNDED)
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """`measures` are those of the check that decided, and `criteria` those of the named criteria, if taken."""
+
     status: Status
     objective: float | None = None
     residual: float | None = None
@@ -20,50 +27,108 @@ class Judgement:
     measures: Mapping[str, float] = field(default_factory=dict)
     history: Sequence[tuple[float, float]] = ()
     basis: str = ""
+    criteria: Mapping[str, float] = field(default_factory=dict)
 
 
-def judge(problem: Problem, claim: Solution, tolerance: float) -> Judgement:
-    """Check a claim of success. A point that comes with an admitted failure is measured all the same.
+def judge(problem: Problem, claim: Solution, tolerance: float, criterion: str | None = None) -> Judgement:
+    """The status that a claim earns under a criterion, by default that of the problem's type.
 
-    A solver that stalls may offer its point as `unverified`. It is solved if the check passes, and else an error.
+    A point that comes with an admitted failure is measured all the same.
     """
-    status = Status(claim.status)
+    status, named = Status(claim.status), find_criterion(type(problem), criterion)
     if claim.infeasible_or_unbounded and status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return _settle(problem, claim, tolerance)
+    criteria: Mapping[str, float] = {}
+    is_near = False
     if status is Status.INFEASIBLE:
         verdict = problem.check_infeasible(claim, tolerance)
     elif status is Status.UNBOUNDED:
         verdict = problem.check_unbounded(claim, tolerance)
-    elif status is Status.SOLVED or claim.x is not None:
-        verdict = _check_point(problem, claim, tolerance)
+    elif status in _CLAIMS or claim.x is not None:
+        point = _as_point(problem, claim)
+        if isinstance(point, Verdict):
+            verdict = point
+        elif named:
+            measured = problem.measure(point)
+            criteria = measured.measures
+            verdict, is_near = _by_criterion(problem, named, measured, status is Status.FEASIBLE, tolerance)
+            verdict = problem.annotate(point, tolerance, verdict)
+        else:
+            check: Callable[..., Verdict] = (
+                problem.check_feasible if status is Status.FEASIBLE else problem.check
+            )
+            verdict = check(point, tolerance)
     elif claim.bound is not None and (unfinished := problem.check_unfinished(claim, tolerance)):
         verdict = unfinished
     else:
         return Judgement(status, message=claim.message)
 
-    message = claim.message
-    claims_success = status in (Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED)
-    if claims_success and (verdict.undecided or not verdict.residual <= tolerance):
-        cause = verdict.message or "the check fails"
+    status, message = _status(status, claim.message, verdict, tolerance, is_near)
+    objective = None if verdict.objective is None else float(verdict.objective)
+    # Residuals do not bound the error of the objective, so such answers need agree only as a near miss would.
+    accuracy = near_miss(tolerance) if named else tolerance
+    evidence = verdict.evidence or _usual_evidence(problem, status, objective, accuracy)
+    measures = {**verdict.measures, **evidence.as_measures()} if evidence else dict(verdict.measures)
+    if verdict.basis:
+        measures[BASIS + verdict.basis] = 1.0
+    if verdict.published is not None:
+        measures[PUBLISHED] = verdict.published
+    message = "; ".join(filter(None, [message, verdict.remark]))
+    residual = float(verdict.residual)
+    return Judgement(status, objective, residual, message, measures, verdict.history, verdict.basis, criteria)
+
+
+def criterion_measures(problem: Problem, claim: Solution) -> Mapping[str, float]:
+    """The measures of all named criteria at the claim's point. Empty if it has none, or its type has no criteria."""
+    if claim.status in (Status.INFEASIBLE, Status.UNBOUNDED) or not criteria_of(type(problem)):
+        return {}
+    point = _as_point(problem, claim)
+    return {} if isinstance(point, Verdict) else problem.measure(point).measures
+
+
+def _status(
+    claimed: Status, said: str, verdict: Verdict, tolerance: float, is_near: bool
+) -> tuple[Status, str]:
+    """The status and the message that follow from a verdict."""
+    passes = not verdict.undecided and verdict.residual <= tolerance
+    cause = verdict.message or "the check fails"
+    if claimed in _CLAIMS and not passes:
         if math.isfinite(verdict.residual):
             cause += f" (residual {verdict.residual:.3g}, tolerance {tolerance:g})"
-        message = f"claimed {status}, but {cause}"
-        status = Status.UNVERIFIED if verdict.undecided else Status.WRONG
-    elif verdict.refuted:
-        status, message = Status.WRONG, f"ended with {status}, but {verdict.message}"
-    elif status is Status.UNVERIFIED and not verdict.undecided and verdict.residual <= tolerance:
-        status = Status.SOLVED
-    elif status is Status.UNVERIFIED:
-        message = f"it gave up ({message or 'no reason given'}), and {verdict.message or 'the check fails'}"
-        status = status if verdict.undecided else Status.ERROR
-    message = "; ".join(filter(None, [message, verdict.remark]))
-    objective = None if verdict.objective is None else float(verdict.objective)
-    evidence = verdict.evidence or _usual_evidence(problem, status, objective, tolerance)
-    measures = {**verdict.measures, **evidence.as_measures()} if evidence else verdict.measures
-    if verdict.basis:
-        measures = {**measures, BASIS + verdict.basis: 1.0}
-    residual = float(verdict.residual)
-    return Judgement(status, objective, residual, message, measures, verdict.history, verdict.basis)
+        failure = Status.UNVERIFIED if verdict.undecided else Status.INACCURATE if is_near else Status.WRONG
+        return failure, f"claimed {claimed}, but {cause}"
+    if verdict.refuted:
+        return Status.WRONG, f"ended with {claimed}, but {verdict.message}"
+    if claimed not in OFFERS:
+        return claimed, said
+    if passes:
+        return Status.SOLVED, said
+    failure = Status.UNVERIFIED if verdict.undecided else Status.INACCURATE if is_near else Status.ERROR
+    return failure, f"it gave up ({said or 'no reason given'}), and {cause}"
+
+
+def _by_criterion(
+    problem: Problem, criterion: Criterion, measured: Measured, feasibility_only: bool, tolerance: float
+) -> tuple[Verdict, bool]:
+    """The verdict of a named criterion, and whether a miss is near."""
+    values = {name: measured.measures.get(name, math.nan) for name in criterion.names(feasibility_only)}
+    known = {name: value for name, value in values.items() if not math.isnan(value)}
+    worst = max(known, key=known.__getitem__, default="")
+    verdict = Verdict(known.get(worst, math.inf), measured.objective, f"{worst} is too large")
+    if len(known) < len(values) and not known.get(worst, 0.0) > tolerance:
+        lacking = " and ".join(name for name in values if name not in known)
+        message = f"{lacking} cannot be computed without its multipliers: return them as Solution(x, dual=y)"
+        return replace(verdict, residual=math.inf, message=message, undecided=True), False
+    near, (objective, _, published) = near_miss(tolerance), measured
+    if verdict.residual > tolerance:
+        scale_free = criterion.names(feasibility_only, scale_free=True)
+        return verdict, not any(measured.measures.get(name, math.nan) > near for name in scale_free)
+    if feasibility_only or objective is None or published is None:
+        return verdict, False
+    if abs(objective - published) <= problem.objective_slack(published, near):
+        return verdict, False
+    remark = f"its objective {objective:.10g} disagrees with the published {published:.10g}"
+    return replace(verdict, remark=remark, published=published), False
 
 
 def _settle(problem: Problem, claim: Solution, tolerance: float) -> Judgement:
@@ -94,12 +159,13 @@ def _usual_evidence(
     return Evidence(reached=objective + slack, bound=objective - slack)
 
 
-def _check_point(problem: Problem, claim: Solution, tolerance: float) -> Verdict:
+def _as_point(problem: Problem, claim: Solution) -> Solution | Verdict:
+    """The claim with x in the form that its type states, or else the verdict that it has no such x."""
     if claim.x is None:
         return Verdict(math.inf, message="it returned None")
     shape = problem.answer_shape
     if shape is None:
-        return problem.check(claim, tolerance)
+        return claim
     try:
         if np.iscomplexobj(claim.x):
             raise TypeError
@@ -111,4 +177,4 @@ def _check_point(problem: Problem, claim: Solution, tolerance: float) -> Verdict
     finite = np.isfinite(x).ravel()
     if finite.size and not finite[index := finite.argmin()]:
         return Verdict(math.inf, message=f"x[{index}] is {x.ravel()[index]}")
-    return problem.check(claim if x is claim.x else replace(claim, x=x), tolerance)
+    return claim if x is claim.x else replace(claim, x=x)

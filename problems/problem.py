@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .check.criteria import STRICT, Criterion, Measured
 from .evidence import Evidence
 from .solution import Solution
 
@@ -22,6 +23,7 @@ class Verdict:
     `history` holds pairs of work and the best value so far, made from `Solution.trace`. A run stores it.
     `basis` names what the verdict rests on, for the column `evidence`. `remark` is shown whatever the status.
     `refuted` makes even an admitted failure `wrong`, because something else that the answer asserts is false.
+    `published` is a published optimum with which this answer disagrees, though it stands. Reports name it.
 
     >>> verdict = Verdict(0.25, objective=7.0, message="row 3 is violated", measures={"violated": 1})
     """
@@ -36,6 +38,7 @@ class Verdict:
     basis: str = ""
     remark: str = ""
     refuted: bool = False
+    published: float | None = None
 
 
 class Problem(ABC):
@@ -56,6 +59,14 @@ class Problem(ABC):
     default_tolerance: ClassVar[float] = 1e-6
     #: Whether all right answers have the same objective. A run then names those that differ as contradictions.
     comparable_objectives: ClassVar[bool] = False
+    #: The named criteria whose measures `measure` gives.
+    criteria: ClassVar[tuple[Criterion, ...]] = ()
+    #: "strict" is `check`. A type whose default is a named criterion has no strict check.
+    default_criterion: ClassVar[str] = STRICT
+    #: Whether a strict run stores those measures too. They cost some types more than solving and checking do.
+    always_measured: ClassVar[bool] = True
+    #: Whether the histories of its verdicts are incumbents by the second, from which primal integrals follow.
+    has_incumbents: ClassVar[bool] = False
 
     @property
     def answer_shape(self) -> tuple[int, ...] | None:
@@ -66,11 +77,27 @@ class Problem(ABC):
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         """Measure from the original data how far `solution.x` is from solving this problem."""
 
+    def check_feasible(self, solution: Solution, tolerance: float) -> Verdict:
+        """Judge a point that claims only to be feasible. By default, only an optimum is known to be."""
+        verdict = self.check(solution, tolerance)
+        if verdict.residual <= tolerance:
+            return verdict
+        return replace(verdict, message="this problem type cannot check feasibility alone", undecided=True)
+
+    def measure(self, solution: Solution) -> Measured:
+        """The objective at `solution.x`, and the measures of all `criteria`."""
+        return Measured(None, {})
+
+    def annotate(self, solution: Solution, tolerance: float, verdict: Verdict) -> Verdict:
+        """The verdict of a named criterion, with what else a run keeps of the answer, such as its history."""
+        return verdict
+
     def supervise(self, run: Callable[[Self], Solution], settings: Mapping[str, Any]) -> Solution:
         """Wrap one solve, for example to count its calls or to stop it at a budget. This is inside the clock.
 
         `run(problem)` calls the algorithm. Give it a copy to hold any state: this object must not change.
-        `settings` has `tolerance`, and in a run also `time_limit`, `threads` and `seed`.
+        `settings` has `tolerance`, and in a run also `time_limit`, `threads` and `seed`. Its `clock()` gives
+        seconds, without those that an algorithm's `prepare` and `finish` take.
         """
         return run(self)
 

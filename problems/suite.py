@@ -54,6 +54,7 @@ class Suite:
     listed: bool
     #: The arguments of `Problem.configured`, from a name such as `cutest:noise=1e-3`.
     problem_options: Mapping[str, Any] = field(default_factory=dict)
+    gate_problems: Sequence[str] = ()
 
     @property
     def summary(self) -> str:
@@ -107,6 +108,7 @@ def suite(
     from_file: Callable[[Path], Problem] | None = None,
     suffixes: Sequence[str] = (),
     listed: bool = True,
+    gate_problems: Sequence[str] = (),
 ) -> Callable[[Lister], Lister]:
     """Register a function from a scale to instances as a suite.
 
@@ -122,6 +124,7 @@ def suite(
     from_file     A function from a path to a problem, which lets `--problems` take files.
     suffixes      The endings of the files to take from a folder.
     listed        Whether `bench list` shows it.
+    gate_problems Patterns for the problems of the standard scale that the gate measures when none are named.
 
     Example:
 
@@ -143,6 +146,7 @@ def suite(
             from_file,
             tuple(suffixes),
             listed,
+            gate_problems=tuple(gate_problems),
         )
         add_suite(made)
         return instances

@@ -3,7 +3,7 @@
 import inspect
 from dataclasses import dataclass
 
-from ...algorithms.options import Option, native_options_of, options_of
+from ...algorithms.options import Option, native_options_of
 from ...algorithms.registry import Algorithm, algorithms_for
 from ...problems.suite import all_suites, find_suite
 from .resolving import FILLED_IN
@@ -32,7 +32,7 @@ def list_all(suite_name: str | None) -> Catalog:
 
 def _row(entry: Algorithm) -> tuple[str, ...]:
     name = f"{entry.name} ({', '.join(entry.aliases)})" if entry.aliases else entry.name
-    options = [option for option in options_of(entry.function).values() if option.name not in FILLED_IN]
+    options = [option for option in entry.options.values() if option.name not in FILLED_IN]
     native = ["(and the solver's own)"] if native_options_of(entry.function) else []
     return name, entry.summary, " ".join([*map(_usage, options), *native])
 

@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, bounds
+from ..check.criteria import FOR_SYSTEMS, Criterion, Measured
+from ..check.residuals import primal_measures
 from ..linear.matrix import activities, canonical_csr, row_norms
+from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..solution import Solution
 from .constraints import Constraints
@@ -30,6 +33,7 @@ class LinearSystem(Constraints, Problem):
 
     kind: ClassVar[str] = "feasibility"
     default_tolerance: ClassVar[float] = 1e-5
+    criteria: ClassVar[tuple[Criterion, ...]] = FOR_SYSTEMS
 
     def __init__(
         self,
@@ -78,6 +82,12 @@ class LinearSystem(Constraints, Problem):
         worst, rows = int(np.argmax(distances)), self.A.shape[0]
         message = f"row {worst} is violated" if worst < rows else f"x[{worst - rows}] is out of bounds"
         return Verdict(largest, message=message, measures=measures)
+
+    check_feasible = check
+
+    def measure(self, solution: Solution) -> Measured:
+        rows, bounds = Box(self.row_lower, self.row_upper), Box(self.lower, self.upper)
+        return Measured(None, primal_measures(solution.x, self.A @ solution.x, rows, bounds))
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
         # Imported late, since it brings in SciPy's solvers.

@@ -12,8 +12,11 @@ from numpy.typing import ArrayLike
 
 from ...results.text.solu import KnownOptimum
 from ..arrays import Floats, read_only, require, vector
+from ..check.criteria import MIPLIB, Criterion, Measured
+from ..check.residuals import miplib_measures
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
+from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..program.problem import Program
 from ..solution import Solution
@@ -47,6 +50,8 @@ class IntegerProgram(Problem):
     """
 
     kind: ClassVar[str] = "integer"
+    criteria: ClassVar[tuple[Criterion, ...]] = (MIPLIB,)
+    has_incumbents: ClassVar[bool] = True
 
     constraints: LinearSystem
     c: Floats
@@ -123,9 +128,10 @@ class IntegerProgram(Problem):
 
     def supervise(self, run: Callable[[Self], Solution], settings: Mapping[str, Any]) -> Solution:
         """Note how long the solve took, since that dates its last point."""
-        start = time.perf_counter()
+        clock = settings.get("clock", time.perf_counter)
+        start = clock()
         claim = run(self)
-        seconds = time.perf_counter() - start
+        seconds = clock() - start
         incumbents = claim.trace.incumbents if isinstance(claim.trace, Timeline) else claim.trace
         return replace(claim, trace=Timeline(incumbents, seconds, settings.get("time_limit", math.inf)))
 
@@ -158,6 +164,17 @@ class IntegerProgram(Problem):
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         return self._check(solution, tolerance).point()
+
+    check_feasible = check
+
+    def measure(self, solution: Solution) -> Measured:
+        system, x, known, sign = self.constraints, solution.x, self.known, self.data.sign
+        sets = Box(system.row_lower, system.row_upper), Box(system.lower, system.upper)
+        measures = miplib_measures(x, system.A, *sets, self.integer, self.semicontinuous, self.sos)
+        value, excess = self.data.value(x), math.inf if known.status == "unbounded" else 0.0
+        if known.value is not None:
+            excess = max(value - sign * known.value - known.rounding, 0.0) / max(1.0, abs(known.value))
+        return Measured(sign * value, measures | {"miplib_objective": excess}, self.optimum)
 
     def check_unfinished(self, solution: Solution, tolerance: float) -> Verdict:
         return self._check(solution, tolerance).point()

@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import read_only, require
+from ..check.criteria import FOR_PROGRAMS, Criterion, Measured
+from ..check.residuals import kkt_measures, multipliers
 from ..errors import InputError
+from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..solution import Solution
 from . import check
@@ -41,6 +44,8 @@ class Knapsack(Items, Problem):
     kind: ClassVar[str] = "knapsack"
     default_tolerance: ClassVar[float] = 1e-9
     comparable_objectives: ClassVar[bool] = True
+    criteria: ClassVar[tuple[Criterion, ...]] = FOR_PROGRAMS[:2]
+    always_measured: ClassVar[bool] = False
 
     @classmethod
     def quadratic(
@@ -176,6 +181,19 @@ class Knapsack(Items, Problem):
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         return with_evidence(self, solution.x, check.optimality(self, solution.x, tolerance), tolerance)
+
+    @np.errstate(all="ignore")
+    def measure(self, solution: Solution) -> Measured:
+        """The measures of the LP that has the problem's derivatives at x, which solves it only if x is optimal."""
+        x, price = solution.x, multipliers(solution.dual, 1)
+        row = self.use_slope(x)
+        side = np.array([self.b if self.resource is None else self.b - self.use(x).sum() + row @ x])
+        sets = Box(side if self.sense == "==" else np.array([-math.inf]), side), Box(self.lower, self.upper)
+        y = None if price is None else -price
+        measures = kkt_measures(
+            x, np.zeros_like(x), self.slope(x), row[None, :], *sets, y, solution.bound_dual
+        )
+        return Measured(self.objective(x), {key: measures[key] for key in measures if "pdlp" not in key})
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
         return usual_slack(objective, tolerance)

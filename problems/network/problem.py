@@ -10,7 +10,10 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import bounds, read_only, require, vector
+from ..check.criteria import FOR_PROGRAMS, Measured
+from ..check.residuals import kkt_measures
 from ..errors import InputError
+from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..solution import Solution
 from .answer import Optima
@@ -36,6 +39,7 @@ class NetworkQP(Network, Problem):
     kind = "network"
     default_tolerance = 1e-7
     comparable_objectives = True
+    criteria = FOR_PROGRAMS
 
     labels: tuple[str, ...]
 
@@ -114,6 +118,13 @@ class NetworkQP(Network, Problem):
         return Verdict(float(proof.residuals[0]), objective, proof.fault, undecided=bool(proof.undecided[0]))
 
     check_infeasible = check_unbounded = check
+
+    @np.errstate(all="ignore")
+    def measure(self, solution: Solution) -> Measured:
+        x, zero = solution.x, np.zeros(self.nodes)
+        sets = Box(zero, zero), Box(self.lower, self.upper)
+        measures = kkt_measures(x, 2 * self.h * x, self.b, self.A, *sets, solution.dual, solution.bound_dual)
+        return Measured(float(x @ (self.h * x + self.b)), measures)
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
         # Twice, since an accepted flow has both a gap and an imbalance with some worth.

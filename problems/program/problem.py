@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import read_only, vector
+from ..check.criteria import FOR_PROGRAMS, Criterion, Measured
+from ..check.residuals import kkt_measures
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
+from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..solution import Solution
 from .check import check_optimal
@@ -35,6 +39,7 @@ class Program(ProgramData, Problem):
 
     kind: ClassVar[str] = "program"
     comparable_objectives: ClassVar[bool] = True
+    criteria: ClassVar[tuple[Criterion, ...]] = FOR_PROGRAMS
 
     def __init__(
         self,
@@ -85,6 +90,17 @@ class Program(ProgramData, Problem):
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         return check_optimal(self, solution, tolerance)
+
+    @np.errstate(all="ignore")
+    def measure(self, solution: Solution) -> Measured:
+        system, x = self.constraints, solution.x
+        Qx = np.zeros_like(x) if self.Q is None else self.Q @ x
+        sets = Box(system.row_lower, system.row_upper), Box(system.lower, system.upper)
+        measures = kkt_measures(
+            x, Qx, self.c, system.A, *sets, solution.dual, solution.bound_dual, self.constant
+        )
+        value = float(x @ (Qx / 2 + self.c)) + self.constant
+        return Measured(-value if self.maximize else value, measures, self.optimum)
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
         return tolerance * max(objective_floor(self), abs(objective))

@@ -1,0 +1,114 @@
+"""An algorithm with its options, as a function of the problem alone."""
+
+import contextlib
+import functools
+import importlib
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from ..problems.check.criteria import STRICT
+from ..problems.errors import InputError
+from ..problems.options import options_of
+from ..problems.problem import Problem
+from ..problems.solution import Solution
+from .registry import Algorithm, Unsupported
+
+#: The packages whose names differ from their modules'.
+_PACKAGES = {"pybobyqa": "Py-BOBYQA"}
+#: A margin asks for no more than this, since in double precision solvers stall beyond it.
+FINEST_TOLERANCE = 1e-10
+
+
+class Clock(Protocol):
+    """The clock of a timed solve."""
+
+    def stopped(self) -> contextlib.AbstractContextManager[object]:
+        """A block whose time is not charged to the solve."""
+
+    def read(self) -> float:
+        """Seconds since some moment, without those in which it was stopped."""
+
+
+class _WallClock:
+    stopped = staticmethod(contextlib.nullcontext)
+    read = staticmethod(time.perf_counter)
+
+
+def as_claim(returned: object) -> Solution:
+    """Whatever an algorithm returned, read as a claim: a `Solution`, a `Result` or a point."""
+    if isinstance(returned, Solution):
+        return returned
+    claim = getattr(returned, "_claim", None)
+    return claim if isinstance(claim, Solution) else Solution(returned)
+
+
+def margin_of(entry: Algorithm, options: Mapping[str, Any], criterion: str) -> float:
+    """How many times more accuracy the algorithm is asked for than the check demands."""
+    if entry.margin is None:
+        return 1.0
+    margin = float(options.get("margin", entry.margin if criterion == STRICT else 1.0))
+    if not 0 < margin < math.inf:
+        raise InputError(f"margin must be above 0, not {margin}")
+    return margin
+
+
+def asked_tolerance(tolerance: float, margin: float) -> float:
+    return max(tolerance / margin, min(tolerance, FINEST_TOLERANCE))
+
+
+def bind(
+    entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any], clock: Clock | None = None
+) -> Callable[[Problem], Any]:
+    """The algorithm as a function of the problem alone. Of `offered` it gets only what it names.
+
+    `clock` is stopped for its `prepare` and `finish`.
+    """
+    for module in entry.requires:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            package = module.partition(".")[0]
+            raise Unsupported(
+                f"{error}. Install it with: pip install {_PACKAGES.get(package, package)}"
+            ) from None
+    values = {key: value for key, value in offered.items() if key in entry.options} | dict(options)
+    if entry.margin is not None:
+        margin = margin_of(entry, options, offered.get("check_criterion", STRICT))
+        values.pop("margin", None)
+        if "tolerance" in values:
+            values["tolerance"] = asked_tolerance(values["tolerance"], margin)
+    timer = clock or _WallClock()
+    call = _in_stages(entry, values, timer) if entry.prepare or entry.finish else None
+    solve = call or functools.partial(entry.function, **values)
+    settings = {**offered, "clock": timer.read}
+
+    def run(problem: Problem, **more: Any) -> Any:
+        # Some solves take microseconds, and should not pay for a hook that their type does not use.
+        if type(problem).supervise is Problem.supervise:
+            return solve(problem, **more)
+        return problem.supervise(lambda given: as_claim(solve(given, **more)), settings)
+
+    return run
+
+
+def _in_stages(entry: Algorithm, values: Mapping[str, Any], clock: Clock) -> Callable[..., Any]:
+    """`prepare`, the function and `finish` in turn. The first two get the options that they name."""
+    prepare, finish = entry.prepare, entry.finish
+    named, named_early = options_of(entry.function), options_of(prepare) if prepare else {}
+    early = {key: value for key, value in values.items() if key in named_early}
+    late = {key: value for key, value in values.items() if key in named or key not in named_early}
+
+    def call(problem: Problem, **more: Any) -> Any:
+        prepared = problem
+        if prepare:
+            with clock.stopped():
+                prepared = prepare(problem, **early | {key: more[key] for key in more if key in named_early})
+        returned = entry.function(prepared, **(late | more if more else late))
+        with clock.stopped():
+            returned = finish(prepared, returned) if finish else returned
+            del prepared  # Freeing it is no part of the solve either.
+        return returned
+
+    return call
