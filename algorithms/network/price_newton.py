@@ -24,7 +24,7 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
        tied. If nothing ends it, the cut around that set proves the outage infeasible.
 
     The method stops at rounding level, with |Ax| about 1e-15 Σ|x|, whatever the tolerance. Where flows or
-    prices span so many digits that this spoils an answer, it is solved again in rational arithmetic
+    prices span so many digits that this spoils an answer, it is solved again in integers
     (prices/rescue.py), unless `max_iterations` is given. That is per outage, and 1000 + 100 (nodes + arcs)
     by default.
 
@@ -35,4 +35,4 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
     if max_iterations is not None and max_iterations < 0:
         raise InputError(f"max_iterations must be zero or more, not {max_iterations}")
     solver = BatchSolver(network, 1000 + 100 * size if max_iterations is None else max_iterations, 50 + size)
-    return RescuingSolver(network, solver, network.default_tolerance) if max_iterations is None else solver
+    return RescuingSolver(network, solver) if max_iterations is None else solver

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...problems.arrays import Floats
 from ...problems.errors import InputError
-from ...problems.network.answer import STATUSES, UNFINISHED, Block, Codes
+from ...problems.network.answer import OPTIMAL, STATUSES, UNFINISHED, Block, Codes
 from ...problems.network.audit import Audit, Checked
 from ...problems.network.contingency import Contingency
 from ...problems.network.outages import Outages
@@ -42,6 +42,7 @@ class Sweep:
     _codes: Codes = field(repr=False)
     _kept: list[Block] = field(repr=False)
     _new_solver: Callable[[], Solver] = field(repr=False)
+    _tolerance: float = field(repr=False)
 
     @functools.cached_property
     def statuses(self) -> NDArray[np.object_]:
@@ -51,9 +52,12 @@ class Sweep:
         return STATUSES[int(self._codes[self._position(outage)])]
 
     def solution(self, outage: Iterable[int] = ()) -> Floats | None:
-        """The flows, or None if there are none. Those that did not fit in memory are solved for again."""
+        """The checked optimal flows, or None unless the outage's status is `solved`.
+
+        Flows that did not fit in memory are solved for and checked again. If those fail, a warning says why.
+        """
         position = self._position(outage)
-        if not np.isfinite(self.objectives[position]):
+        if self._codes[position] != OPTIMAL:
             return None
         failed = np.array([self.outages[position]], dtype=np.int32)
         if self._kept and position < self._kept[-1].start + len(self._kept[-1].source):
@@ -62,13 +66,23 @@ class Sweep:
             block = self._block_at(source)
             x = np.array(block.optima.x[block.solved[: source - block.start].sum()])
         else:
-            x = np.array(self._solver(failed).x[0])
+            block = Block.all_solved(position, failed, self._solver(failed))
+            checked = self._audit.check(block)
+            if checked.status[0] != OPTIMAL:
+                cause = checked.fault or f"the solver ended with {STATUSES[checked.status[0]]}"
+                warnings.warn(f"the flows that were solved for again fail the check: {cause}", stacklevel=2)
+                return None
+            x = np.array(block.optima.x[0])
         x[failed[0]] = 0.0
         return x
 
     @functools.cached_property
     def _solver(self) -> Solver:
         return self._new_solver()
+
+    @functools.cached_property
+    def _audit(self) -> Audit:
+        return Audit(self._network, 0, self._tolerance)
 
     def _block_at(self, position: int) -> Block:
         return self._kept[bisect.bisect_right(self._kept, position, key=lambda block: block.start) - 1]
@@ -149,4 +163,4 @@ def sweep(
     warn_if_unproved(codes, fault)
     new_solver = functools.partial(solver_named, solver, network, tolerance, **options)
     totals = tally.solves, tally.iterations, dict(tally.counts), residual
-    return Sweep(problem.outages, objectives, *totals, network, codes, kept, new_solver)
+    return Sweep(problem.outages, objectives, *totals, network, codes, kept, new_solver, tolerance)

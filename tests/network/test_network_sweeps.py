@@ -165,3 +165,24 @@ def test_piqp_tries_again_where_it_wrongly_finds_no_feasible_flow():
     suite = find_suite("contingency")
     instance = next(one for one in suite.instances("standard") if one.name == "random-30-b2")
     assert solve(suite.build(instance, 0).network.without((7, 10)), "piqp").status == "solved"
+
+
+@pytest.mark.parametrize("kept", [True, False])
+def test_a_sweep_hands_out_no_flows_that_fail_the_check(monkeypatch, kept):
+    right = []
+
+    @algorithm("fickle", solves=NetworkQP)
+    def fickle(network):
+        return solve(network).x * (1 if right else 0.5)
+
+    monkeypatch.setattr(spool, "MEMORY_BUDGET", spool.MEMORY_BUDGET * kept)
+    network = NetworkQP([[1, 1, -1]], h=[1, 1, 0], b=[1, 2, -9], lower=0, upper=[5, 5, 3])
+    with pytest.warns(UserWarning, match="fail the check"):
+        assert sweep(network, 1, "fickle").solution((0,)) is None
+    right.append(True)
+    result = sweep(network, 1, "fickle")
+    assert result.solution((0,)) == pytest.approx([0, 3, 3])
+    right.clear()
+    if not kept:
+        with pytest.warns(UserWarning, match="solved for again fail the check"):
+            assert result.solution((0,)) is None
