@@ -1,67 +1,82 @@
 """Turn a cvxpy model into a program, and a point of that program back into the model's variables."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .arrays import vector
+from .arrays import Floats, vector
+from .conic.problem import Conic
 from .errors import InputError
 from .feasibility.system import LinearSystem
 from .integer.problem import IntegerProgram
+from .linear.cones import Cones
 from .program.problem import Program
 
-_CONES = {
-    "soc": "a second-order cone (from a norm or a quadratic constraint)",
-    "psd": "a semidefinite cone",
-    "exp": "an exponential cone",
-    "p3d": "a power cone",
-    "pnd": "a power cone",
-}
 
-
-def from_cvxpy(model: Any) -> Program | IntegerProgram:
-    """The linear, quadratic or integer program of a `cvxpy.Problem`, with the same objective value.
+def from_cvxpy(model: Any, *, relax: bool = False) -> Program | IntegerProgram | Conic:
+    """The `Program`, `IntegerProgram` or `Conic` of a `cvxpy.Problem`, with the same objective value.
 
     Parameters count at their present values. The program may have more variables than the model, as for `abs`
-    or `max`; `to_cvxpy` leads back. A model that needs another cone raises `InputError`, which names it.
+    or `max`; `to_cvxpy` leads back. With `relax`, integer variables become continuous. Without it, a model
+    that has both those and a cone raises `InputError`.
 
     >>> x = cvxpy.Variable(2, integer=True)  # doctest: +SKIP
     >>> solve(from_cvxpy(cvxpy.Problem(cvxpy.Maximize(cvxpy.sum(x)), [2 * x <= 3]))).objective  # doctest: +SKIP
     2.0
     """
     data, _, inverse = _canonical(model)
-    form, equations = data["param_prob"], data["dims"].zero
-    for key, cone in _CONES.items():
-        if getattr(data["dims"], key, None):
-            raise InputError(f"the model needs {cone}, but only linear constraints are supported")
+    form, dims = data["param_prob"], data["dims"]
     size = form.x.size
     integer, boolean = np.zeros((2, size), bool)
     integer[[index for (index,) in form.x.integer_idx]] = True
     boolean[[index for (index,) in form.x.boolean_idx]] = True
-    # cvxpy's rows are A x = b and then A x ≤ b.
-    b = np.asarray(data["b"], float)
+    integer = (integer | boolean) & (not relax)
     lower, upper = (
         np.broadcast_to(side if given is None else given, size)
         for given, side in ((data.get("lower_bounds"), -np.inf), (data.get("upper_bounds"), np.inf))
     )
-    system = LinearSystem(
-        sparse.csr_array(data["A"]),
-        np.where(np.arange(b.size) < equations, b, -np.inf),
-        b,
+    lower, upper = (
         np.where(boolean, np.maximum(lower, 0), lower),
         np.where(boolean, np.minimum(upper, 1), upper),
     )
     # cvxpy has turned a maximum into a minimum already.
     maximize = model.objective.NAME == "maximize"
     sign, Q = -1.0 if maximize else 1.0, data.get("P")
-    shared = {"constant": sign * float(inverse[-1]["offset"]), "maximize": maximize, "names": _names(form)}
-    if not (integer | boolean).any():
-        return Program(system, sign * data["c"], None if Q is None else sign * Q, **shared)
+    c, Q, names = sign * data["c"], None if Q is None else sign * Q, _names(form)
+    shared = {"constant": sign * float(inverse[-1]["offset"]), "maximize": maximize, "names": names}
+    A, b = sparse.csr_array(data["A"]), np.asarray(data["b"], float)
+    cones = Cones(dims.zero, dims.nonneg, dims.soc, dims.psd, dims.exp, dims.p3d)
+
+    if cones.size > cones.zero + cones.nonnegative:
+        if integer.any():
+            raise InputError(
+                f"{names[np.argmax(integer)]} is an integer variable, which a conic program cannot have "
+                f"(its cones: {cones}): to drop that, pass relax=True"
+            )
+        A, b, cones = _conic_rows(A, b, cones, lower, upper)
+        return Conic(A, b, c, cones, Q, **shared)
+    # cvxpy's rows are A x = b and then A x ≤ b.
+    system = LinearSystem(A, np.where(np.arange(b.size) < dims.zero, b, -np.inf), b, lower, upper)
+    if not integer.any():
+        return Program(system, c, Q, **shared)
     if Q is not None and Q.count_nonzero():
         raise InputError("a quadratic objective is not supported in an integer program")
-    return IntegerProgram(system, sign * data["c"], integer | boolean, **shared)
+    return IntegerProgram(system, c, integer, **shared)
+
+
+def _conic_rows(A: Any, b: Floats, cones: Cones, lower: Floats, upper: Floats) -> tuple[Any, Floats, Cones]:
+    """Clarabel's rows in our order, with a row for each bound, and none for a side that is infinite."""
+    ours, split = np.argsort(cones.upper_triangle_order()), cones.zero + cones.nonnegative
+    identity = sparse.eye_array(lower.size, format="csr")
+    A = sparse.vstack([A[:split], identity, -identity, A[ours[split:]]], format="csr")
+    b = np.concatenate([b[:split], upper, -lower, b[ours[split:]]])
+    cones = replace(cones, nonnegative=cones.nonnegative + 2 * lower.size)
+    is_open = np.zeros(b.size, bool)
+    is_open[cones.slices["nonnegative"]] = b[cones.slices["nonnegative"]] == np.inf
+    return A[~is_open], b[~is_open], replace(cones, nonnegative=cones.nonnegative - is_open.sum())
 
 
 def to_cvxpy(model: Any, x: ArrayLike) -> None:
@@ -96,7 +111,10 @@ def _canonical(model: Any) -> tuple[Any, Any, Any]:
 
     class AnyCone(CLARABEL):  # type: ignore[misc]
         MIP_CAPABLE = True
-        MI_SUPPORTED_CONSTRAINTS = CLARABEL.SUPPORTED_CONSTRAINTS
+        # cvxpy then splits a power cone of many entries into those of three.
+        SUPPORTED_CONSTRAINTS = MI_SUPPORTED_CONSTRAINTS = tuple(
+            cone for cone in CLARABEL.SUPPORTED_CONSTRAINTS if cone.__name__ != "PowConeND"
+        )
 
         def name(self) -> str:
             return "RHOTAU"

@@ -44,10 +44,7 @@ def test_names_follow_the_models_indices():
 def test_what_is_not_supported_is_named():
     x, n = cp.Variable(2), cp.Variable(integer=True)
     for objective, constraints, error in [
-        (cp.norm2(x - 1), [], "second-order cone"),
-        (x[0], [cp.sum_squares(x) <= 1], "second-order cone"),
-        (cp.exp(x[0]) + n, [], "exponential cone"),
-        (cp.lambda_max(cp.diag(x)), [], "semidefinite cone"),
+        (cp.exp(x[0]) + n, [], "is an integer variable, which a conic program cannot have"),
         (cp.square(n - 0.3), [], "quadratic objective is not supported in an integer program"),
         (-cp.square(x[0]), [], "not convex"),
         (cp.Parameter(name="price") * x[0], [], "price has no value"),

@@ -1,0 +1,1 @@
+"""Conic programs: their data, check, generators and suites."""
