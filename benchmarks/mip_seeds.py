@@ -16,8 +16,8 @@ from timing import report
 from rhotau.algorithms import solve
 from rhotau.problems.integer import generators
 from rhotau.results import performance_profile
-from rhotau.results.analysis.bootstrap import pairwise
 from rhotau.results.analysis.brackets import NODE_SHIFT, TIME_SHIFT
+from rhotau.results.analysis.pairs import pairwise
 from rhotau.results.analysis.variability import seed_pairs
 from rhotau.results.comparison.findings import Policy, compare
 from rhotau.results.comparison.groups import Case

@@ -7,19 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from ..results.analysis.bootstrap import pairwise
 from ..results.analysis.curves import Curves
 from ..results.analysis.data_profiles import accuracy_profile, budget_curves, data_profile, history_profile
 from ..results.analysis.derived_profiles import MOST_GROUPS, breakdown, groups, nested_profiles
 from ..results.analysis.histories import Convergence, accuracies, convergence, work_unit
+from ..results.analysis.pairs import pairwise
 from ..results.analysis.primal_curves import has_incumbents, primal_curves
 from ..results.analysis.profile import Profile
 from ..results.analysis.scaling import Scaling, scaling
 from ..results.errors import ResultsError
 from ..results.table import Results
-from .render.tables import Ratio, Table
 from .search import search_sections
 from .summary import MOST_PAIRED, ranking_table
+from .table import Ratio, Table
 
 Drawing = Curves | Mapping[str, Curves] | Scaling | Convergence
 _CONVERGENCE = (

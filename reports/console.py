@@ -26,7 +26,7 @@ class Console:
                 self.line(f"{label:<12}{value}", stderr=stderr)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[object]], title: str = "") -> None:
-        from .render.tables import Table
+        from .table import Table
 
         Table(header, rows, title).print()
 
@@ -63,7 +63,7 @@ class Console:
             return write_csv(file, header, rows, separator)
 
     def read_sheet(self, path: Path, *, encoding: str | None, decimal: str | None, sheet: str | None) -> Any:
-        from ..results.reading.grid import read_sheet
-        from ..results.reading.summaries import without_summaries
+        from ..results.tables.grid import read_sheet
+        from ..results.tables.summaries import without_summaries
 
         return without_summaries(read_sheet(path, encoding=encoding, decimal=decimal, sheet=sheet))

@@ -10,8 +10,8 @@ from .drawings import picture, save_drawing
 from .page.render import render_page
 from .render.escape import for_latex, for_markdown
 from .render.files import file_stems, write_text
+from .render.latex import latex_table
 from .render.look import Look, make_look, relabelled
-from .render.tables import Table
 from .summary import (
     cautions,
     conflict_table,
@@ -24,6 +24,7 @@ from .summary import (
     provenance_table,
     report_title,
 )
+from .table import Table
 
 _MOST_FAILURES = 200
 _LATEX_PREAMBLE = r"""\documentclass{article}
@@ -114,5 +115,5 @@ def _latex(profile: Profile, title: str, look: Look) -> str:
         if section.drawing is not None:
             parts.append(picture(section.drawing, look))
         if section.table and section.table.rows:
-            parts.append(f"{{\\footnotesize\n{section.table.latex(long=True)}}}")
+            parts.append(latex_table(section.table, long=True))
     return "\n\n".join([*filter(None, parts), "\\end{document}\n"])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..results.analysis.bootstrap import confidence_bands
+from ..results.analysis.bands import confidence_bands
 from ..results.analysis.curves import Curves
 from ..results.analysis.histories import Convergence
 from ..results.analysis.scaling import Scaling

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
-from ..results.analysis.bootstrap import confidence_bands
+from ..results.analysis.bands import confidence_bands
 from ..results.analysis.curves import Curves
 from ..results.analysis.profile import performance_profile
 from .chart import Chart, lay_out, ratio_ticks
@@ -48,7 +48,7 @@ def plot_profile(data: Any, *, ax: Axes | None = None, bands: bool = False, **lo
 
 
 def draw_curves(curves: Curves, look: Look, bands: bool = False, ax: Axes | None = None) -> Axes:
-    chart = lay_out(curves, look)
+    chart = lay_out(curves, look.among(curves.roster))
     ax = new_axes(ax, curves.x_label, curves.y_label, look.title, look)
     handles = [_draw(ax, chart, name) for name in chart.pens]
     names = [look.label(name) for name in chart.pens]

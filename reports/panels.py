@@ -68,7 +68,7 @@ def plot_scaling(fitted: Scaling, *, ax: Axes | None = None, **look: Any) -> Axe
 def draw_scaling(fitted: Scaling, look: Look, ax: Axes | None = None) -> Axes:
     ax = new_axes(ax, fitted.size, fitted.cost, look.title, look)
     names = list(fitted.fits.index)
-    pens, handles = look.pens(look.named(names)), []
+    pens, handles = look.among(fitted.roster).pens(look.named(names)), []
     for name in names:
         if name not in pens:
             ax.plot(*fitted_line(fitted, name), color=FAINT, linewidth=0.5, zorder=1.8)

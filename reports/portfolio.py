@@ -12,8 +12,8 @@ import pandas as pd
 
 from ..results.analysis.portfolio import Portfolio
 from .render.escape import for_log
-from .render.tables import Table
 from .summary import cautions
+from .table import Table
 
 _SHARES = (1.0, 0.9, 0.8, 0.7, 0.6)
 _MOST_RANKED, _MOST_PAIRED = 20, 10

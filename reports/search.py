@@ -12,8 +12,8 @@ from ..results.analysis.means import shifted_geomean
 from ..results.analysis.profile import Profile
 from ..results.analysis.variability import ERROR_RATE, seed_pairs, seed_spread
 from ..results.table import CONFIRMED
-from .render.tables import Ratio, Table, ratio_of, show
 from .summary import MOST_PAIRED
+from .table import Ratio, Table, ratio_of, show
 
 #: The name, the explanation and the table of a section of a report.
 Section = tuple[str, str, Table]

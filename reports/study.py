@@ -12,7 +12,7 @@ from .claim import MEANINGS, Claim, Finding
 from .render.escape import for_log, for_markdown
 from .render.files import write_text
 from .render.style import save_figure
-from .render.tables import Table
+from .table import Table
 from .templates import render_template
 
 _INTERVALS = (

@@ -5,13 +5,13 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ..results.analysis.bootstrap import pairwise
+from ..results.analysis.pairs import FEWEST_PROBLEMS, pairwise
 from ..results.analysis.profile import Profile
 from ..results.store.conflicts import CONTRADICTION, DISAGREEMENTS, LOCAL_MINIMA
 from ..results.store.run import Run
 from ..results.store.versions import spelt_versions
 from ..results.table import MISSING, PENDING, Results
-from .render.tables import Ratio, Table, show
+from .table import Ratio, Table, show, span
 
 #: How many leaders a report compares in pairs.
 MOST_PAIRED = 10
@@ -43,7 +43,23 @@ def headline(profile: Profile) -> str:
 
 
 def cautions(results: Results, profile: Profile | None = None) -> list[str]:
-    """What a reader must know before trusting a ranking: an unfinished run, and answers that disagree."""
+    """What a reader must know before trusting a ranking: the runs' warnings, then `doubts`."""
+    return [*results.warnings, *doubts(results, profile)]
+
+
+def criterion(results: Results) -> list[str]:
+    """What counts as solved: for each criterion of the runs a sentence, then its formula."""
+    lines = []
+    for run in results.runs:
+        if rule := getattr(run, "criterion", None):
+            lines += [rule.sentence, rule.formula]
+    if len(results.runs) < len(results.sources):
+        lines.append("A table or log counts as solved what it says is solved: no answer in it was checked.")
+    return list(dict.fromkeys(filter(None, lines)))
+
+
+def doubts(results: Results, profile: Profile | None = None) -> list[str]:
+    """Sentences on an unfinished run, and on answers that disagree."""
     lines = []
     if results.pending:
         lines.append(
@@ -80,16 +96,14 @@ def lead(profile: Profile) -> list[str]:
     """The ratio of the second to the first with its interval, and whether their order is shown."""
     if len(profile.algorithms) < 2 or np.isinf(profile.values).all(axis=None):
         return []
-    pair = pairwise(profile, best=MOST_PAIRED).iloc[0]
-    interval = f" (95% interval {Ratio(pair.low)} to {Ratio(pair.high)})" * (len(profile.values) > 1)
-    return [
-        f"The ratio of {pair['second']} to {pair['first']} is {Ratio(pair.ratio)}{interval}: "
-        + (
-            "a significant difference."
-            if pair.significant
-            else "not significant by the pair test, so their order is undecided."
-        )
-    ]
+    pair = pairwise(profile, best=2).iloc[0]
+    ratio = f"The ratio of {pair['second']} to {pair['first']} is {Ratio(pair.ratio)}"
+    if len(profile.values) < FEWEST_PROBLEMS:
+        return [f"{ratio}: an interval needs {FEWEST_PROBLEMS} problems, so their order is undecided."]
+    verdict = (
+        "a significant difference" if pair.significant else "not significant, so their order is undecided"
+    )
+    return [f"{ratio} (95% interval {span(pair.low, pair.high)}): {verdict}."]
 
 
 def noisy_wins(profile: Profile) -> list[str]:
@@ -144,6 +158,8 @@ def conventions(profile: Profile) -> list[str]:
         )
     if (failed or missing) and (unsolved := int(np.isinf(profile.values).all(axis=1).sum())):
         lines[0] += f" The shares include {counted(unsolved, 'problem')} that no algorithm solved."
+    if "seed" in results.solves and (seeds := results.solves["seed"].nunique()) > 1:
+        lines[0] += f" A cell is a problem under all its {seeds:,} seeds, and fails if one of them does."
     lines.append(f"The geometric mean is shifted by {show(profile.shift)}")
     lines[-1] += f", and counts each unsolved cell as {show(profile.penalty)}." if failed or missing else "."
     if raised := int((results.costs < profile.floor).sum().sum()):

@@ -7,10 +7,11 @@ import lazy_loader
 from .errors import ResultsError
 
 if TYPE_CHECKING:
-    from .analysis.bootstrap import confidence_bands, pairwise
+    from .analysis.bands import confidence_bands
     from .analysis.curves import Curves
     from .analysis.data_profiles import accuracy_profile, budget_curves, data_profile, history_profile
     from .analysis.derived_profiles import breakdown, nested_profiles, with_virtual
+    from .analysis.pairs import pairwise
     from .analysis.portfolio import Portfolio, read_portfolio
     from .analysis.profile import Profile, performance_profile
     from .analysis.scaling import scaling
@@ -45,7 +46,8 @@ __all__ = [
 __getattr__, _, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "analysis.bootstrap": ["confidence_bands", "pairwise"],
+        "analysis.bands": ["confidence_bands"],
+        "analysis.pairs": ["pairwise"],
         "analysis.derived_profiles": ["breakdown", "nested_profiles", "with_virtual"],
         "analysis.curves": ["Curves"],
         "analysis.scaling": ["scaling"],

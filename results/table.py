@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,7 @@ class Results:
     timed_out  the longest time that a table records for a time-out, which may lie above `limit`
     roster     the sources' algorithms in their own order, before any filter. It gives out the colours of figures.
     holds      what the sources declare besides their cells: any of "incumbents", "histories" and "evidence"
+    origin     the sources and the options that `read_results` was given, so that they can be read in another way
 
     `sources` names what was read, and `runs` holds the `Run` of each source that is one.
 
@@ -62,11 +63,28 @@ class Results:
     timed_out: float = 0.0
     roster: tuple[str, ...] = ()
     holds: frozenset[str] = frozenset()
+    origin: tuple[tuple[Any, ...], Mapping[str, Any]] | None = None
 
     @property
     def label(self) -> str:
         """The cost's name, with its unit where that is known."""
-        return f"{self.cost} (s)" if self.runs and self.cost in ("time", "cpu_time") else self.cost
+        return self.with_unit(self.cost)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the runs say must be known before all else, such as that the machine was busy."""
+        return list(dict.fromkeys(line for run in self.runs for line in getattr(run, "warnings", ())))
+
+    @property
+    def solves(self) -> pd.DataFrame:
+        """A row for each solve, with seeds apart where the sources keep them so."""
+        return self.run_cells if len(self.run_cells) else self.cells
+
+    def with_unit(self, column: str) -> str:
+        """The name of a column or of a sum of columns, with its unit if the sources are runs or logs."""
+        in_seconds = all(part.endswith("time") or part == "primal_integral" for part in column.split("+"))
+        unit = "s" if in_seconds else "bytes" if column == "peak_memory" else ""
+        return f"{column} ({unit})" if unit and (self.runs or len(self.run_cells)) else column
 
     def attribute(self, name: str) -> str:
         """The column of `problems` with this name, in any letter case."""
@@ -122,6 +140,7 @@ class Results:
             histories=rename(self.histories, "algorithm"),
             samples=rename(self.samples, "algorithm"),
             run_cells=rename(self.run_cells, "algorithm"),
+            roster=tuple(names.get(name, name) for name in self.roster),
             conflicts=rename(self.conflicts, "algorithm", "other"),
         )
 

@@ -87,6 +87,7 @@ def command(
     from ...reports.export import ranking_json
     from ...reports.render.escape import for_log
     from ...reports.render.look import relabelled
+    from ...reports.render.tables import save_table
     from ...reports.summary import ranking_table
     from ...reports.terminal import print_summary, remarks
     from ...results.analysis.derived_profiles import with_virtual
@@ -117,7 +118,7 @@ def command(
         **dict.fromkeys(_SEARCHES, lambda: analyses.search(real, kind)),
     }[kind]()
     further = analysis.table if analysis.name != "profile" else None
-    written = [(further or ranking_table(profile, list(taus.values()))).save(path) for path in tables]
+    written = [save_table(further or ranking_table(profile, list(taus.values())), path) for path in tables]
     if out and analysis.drawing is not None:
         from ...reports.drawings import save_drawing
 

@@ -1,6 +1,7 @@
 """Keep users' text as text, wherever it is shown."""
 
 import re
+from collections.abc import Callable, Collection
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _GREEK = dict(
@@ -45,11 +46,27 @@ _GREEK = dict(
     )
 )
 _SYMBOLS = _GREEK | {"≤": "le", "≥": "ge", "×": "times", "∞": "infty", "µ": "mu", "≈": "approx"}
+_SYMBOLS |= {
+    "‖": "Vert",
+    "·": "cdot",
+    "∓": "mp",
+    "±": "pm",
+    "∈": "in",
+    "∇": "nabla",
+    "√": "surd",
+    "∑": "sum",
+    "≠": "ne",
+}
+_RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵀ", "0123456789+-T", strict=True))
+_LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊ᵢⱼₖ", "0123456789+ijk", strict=True))
 _LATEX = (
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}
     | {character: f"\\ensuremath{{\\{name}}}" for character, name in _SYMBOLS.items()}
+    | {character: f"\\ensuremath{{{{}}^{plain}}}" for character, plain in _RAISED.items()}
+    | {character: f"\\ensuremath{{{{}}_{plain}}}" for character, plain in _LOWERED.items()}
     | {
+        "½": r"\ensuremath{\frac12}",
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",
@@ -66,6 +83,8 @@ _LATEX = (
         "\0": "{}",  # Put between hyphens, which would otherwise join into a dash.
     }
 )
+# As in Pandoc, so that "$5 or $6" is no formula.
+_FORMULA = re.compile(r"(\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))")
 # The accented letters that pdflatex sets with no further package or font encoding.
 _LATIN = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž]")
 
@@ -80,20 +99,49 @@ def for_log(text: object) -> str:
     return re.sub(r"(?<!\S)(?=::)|(?<=##)(?=(vso)?\[)", r"\\", printable(text))
 
 
-def for_matplotlib(text: object) -> str:
-    return printable(text).replace("$", r"\$")
+def has_formula(label: str) -> bool:
+    return bool(_FORMULA.search(label))
 
 
-def for_markdown(text: object) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&$~#@]", r"\\\g<0>", printable(text))
+def _escaped(
+    text: object, maths: Collection[str], escape: Callable[[str], str], formula: Callable[[str], str] = str
+) -> str:
+    """The text escaped, but for the formulas inside the labels `maths`, which only a style can give."""
+    labels = sorted(map(printable, filter(has_formula, maths)), key=len, reverse=True)
+    if not labels:
+        return escape(printable(text))
+    parts = re.split(f"({'|'.join(map(re.escape, labels))})", printable(text))
+    return "".join(
+        formula(piece) if within % 2 else escape(piece)
+        for place, part in enumerate(parts)
+        for within, piece in enumerate(_FORMULA.split(part) if place % 2 else [part])
+    )
 
 
-def for_latex(text: object) -> str:
+def for_matplotlib(text: object, maths: Collection[str] = ()) -> str:
+    return _escaped(text, maths, lambda part: part.replace("$", r"\$"))
+
+
+def for_markdown(text: object, maths: Collection[str] = ()) -> str:
+    special = r"[\\`*_\[\]<>|&$~#@]"
+    # A bar would end a table's cell, and an angle could start a tag.
+    spelt = str.maketrans({"|": r"\vert ", "<": r"\lt ", ">": r"\gt "})
+    return _escaped(
+        text, maths, lambda part: re.sub(special, r"\\\g<0>", part), lambda part: part.translate(spelt)
+    )
+
+
+def for_latex(text: object, maths: Collection[str] = ()) -> str:
     """A character that pdflatex cannot set is written as its code point."""
+    symbols = str.maketrans({character: f"\\{name} " for character, name in _SYMBOLS.items()})
+    return _escaped(text, maths, _latex_text, lambda part: part.translate(symbols))
+
+
+def _latex_text(text: str) -> str:
     return "".join(
         _LATEX.get(character)
         or (character if _LATIN.match(character) else f"{{[}}U+{ord(character):04X}{{]}}")
-        for character in printable(text).replace("--", "-\0-").replace("--", "-\0-")
+        for character in text.replace("--", "-\0-").replace("--", "-\0-")
     )
 
 

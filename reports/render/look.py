@@ -1,6 +1,5 @@
 """The options of a figure, from arguments and from a style file."""
 
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -9,8 +8,11 @@ from typing import Any
 
 from ...results.analysis.profile import Profile
 from ...results.errors import ResultsError
+from ...results.table import Results
 from ...results.text.decoding import decode, read_bytes
-from .pens import LINES, MARKERS, Pen, pen_by_name, pen_by_place
+from ...results.text.nested import load_toml
+from .escape import has_formula
+from .pens import COLOURS, DASHES, GREYS, LINES, MARKERS, Pen, share_out
 
 LEGENDS = ("beside", "below", "lower right", "upper left", "upper right", "lower left", "none")
 #: The options that hold a value for each algorithm, by their key in a style file.
@@ -42,6 +44,8 @@ class Look:
     legend: str = "beside"
     #: For results that were renamed to their labels: the name that picks the pen of each label.
     originals: Mapping[str, str] = field(default_factory=dict)
+    #: All algorithms of the sources, under those names.
+    roster: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.legend not in LEGENDS:
@@ -53,8 +57,7 @@ class Look:
             raise ResultsError(
                 f"the size must be a width and a height from 1 to 40 inches, not {self.size!r}"
             )
-        for name in self.styled:
-            self._pen(name)
+        self._pinned()
 
     @property
     def styled(self) -> list[str]:
@@ -65,6 +68,19 @@ class Look:
     def scale(self) -> float:
         """Lines and markers grow with the font."""
         return (self.font_size or 10) / 10
+
+    def for_results(self, results: Results) -> "Look":
+        """The look that gives out its pens in the order of these results' sources."""
+        return self.among(results.roster or list(results.costs.columns))
+
+    def among(self, roster: Iterable[str]) -> "Look":
+        return replace(self, roster=[self.originals.get(name, name) for name in roster])
+
+    @property
+    def maths(self) -> list[str]:
+        """The user's own words that hold a formula. All other text stays text."""
+        words = [*self.labels.values(), *self.originals, self.title, self.x_label, self.y_label]
+        return [each for each in words if each and has_formula(each)]
 
     def label(self, name: str) -> str:
         return self.labels.get(name, name)
@@ -78,29 +94,44 @@ class Look:
         return self.black_and_white or self.originals.get(name, name) in self.markers
 
     def pens(self, names: Iterable[str]) -> dict[str, Pen]:
-        """Each name's pen. Colour and line never depend on the others, so names of one colour differ in marker."""
-        pens = {name: self._pen(self.originals.get(name, name)) for name in names}
-        taken: set[tuple[str, str]] = set()
-        for name in sorted(pens):
-            pen = pens[name]
-            if (pen.colour, pen.marker) in taken and self.originals.get(name, name) not in self.markers:
-                free = (marker for marker in MARKERS if (pen.colour, marker) not in taken)
-                pens[name] = pen = replace(pen, marker=next(free, pen.marker))
-            taken.add((pen.colour, pen.marker))
-        return pens
+        """Each name's pen, by its place in `order` and then in `roster`, so that it is the same in all figures.
 
-    def _pen(self, name: str) -> Pen:
-        grey, order = self.black_and_white, list(self.order)
-        pen = pen_by_place(order.index(name), grey) if name in order else pen_by_name(name, grey)
-        if name in self.colours:
-            colour = _colour(name, self.colours[name])
-            pen = pen if grey and len(set(bytes.fromhex(colour[1:]))) > 1 else replace(pen, colour=colour)
-        if name in self.lines:
-            pen = replace(pen, dashes=LINES[_choice(name, "line", self.lines[name], [*LINES], _SHORT_LINES)])
-        if name in self.markers:
-            marker = _choice(name, "marker", self.markers[name], [*MARKERS, "none"], _SHORT_MARKERS)
-            pen = replace(pen, marker=marker)
-        return pen
+        Only where the roster is longer than the palette may a name get another, to differ from those beside it.
+        """
+        shown = {name: self.originals.get(name, name) for name in names}
+        everyone = list(dict.fromkeys([*self.order, *self.roster, *shown.values()]))
+        present, parts = set(shown.values()), []
+        palettes: Sequence[Sequence[Any]] = (
+            GREYS if self.black_and_white else COLOURS,
+            DASHES,
+            list(MARKERS),
+        )
+        for turn, (palette, pinned) in enumerate(zip(palettes, self._pinned(), strict=True)):
+            # Each lap of the palette pairs the colours with other lines and markers.
+            wishes = {
+                name: palette[(place + turn * (place // len(palette))) % len(palette)]
+                for place, name in enumerate(everyone)
+                if name not in pinned
+            }
+            wishes = share_out(wishes, palette, pinned.values())
+            own = {name: wish for name, wish in wishes.items() if name in present}
+            parts.append(pinned | share_out(own, palette, (pinned[name] for name in present & set(pinned))))
+        return {name: Pen(*(part[original] for part in parts)) for name, original in shown.items()}
+
+    def _pinned(self) -> tuple[dict[str, Any], ...]:
+        """The colours, the dashes and the markers that were chosen. In black and white, only greys count."""
+        colours = {name: _colour(name, value) for name, value in self.colours.items()}
+        if self.black_and_white:
+            colours = {name: own for name, own in colours.items() if own[1:3] == own[3:5] == own[5:]}
+        dashes = {
+            name: LINES[_choice(name, "line", own, [*LINES], _SHORT_LINES)]
+            for name, own in self.lines.items()
+        }
+        shapes = [*MARKERS, "none"]
+        markers = {
+            name: _choice(name, "marker", own, shapes, _SHORT_MARKERS) for name, own in self.markers.items()
+        }
+        return colours, dashes, markers
 
 
 def make_look(style: str | Path | None = None, **options: Any) -> Look:
@@ -115,15 +146,16 @@ def make_look(style: str | Path | None = None, **options: Any) -> Look:
 
 def read_style(path: Path) -> Look:
     """Read a TOML file of options, with a table [algorithms.NAME] for each algorithm that has its own."""
-    text = decode(read_bytes(path), str(path))[0]
+    document = load_toml(decode(read_bytes(path), str(path))[0], str(path))
     try:
-        return Look(**_style_options(tomllib.loads(text)))
-    except (tomllib.TOMLDecodeError, ResultsError) as error:
+        return Look(**_style_options(document))
+    except ResultsError as error:
         raise ResultsError(f"{path}: {error}") from None
 
 
 def relabelled(profile: Profile, look: Look) -> tuple[Profile, Look]:
     """The profile under its display names, for tables and text too, and the look that keeps their pens."""
+    look = look.for_results(profile.results)
     labels = {name: look.label(name) for name in profile.results.costs.columns if name in look.labels}
     if not labels:
         return profile, look
@@ -131,8 +163,9 @@ def relabelled(profile: Profile, look: Look) -> tuple[Profile, Look]:
     if len(set(shown := [look.label(name) for name in results.costs])) < len(shown):
         raise ResultsError(f"two algorithms would both be shown as {max(shown, key=shown.count)!r}")
     values, costs = (frame.rename(columns=labels) for frame in (profile.values, profile.costs))
+    roster = tuple(labels.get(name, name) for name in profile.roster)
     return (
-        replace(profile, values=values, costs=costs, results=results.renamed(labels)),
+        replace(profile, values=values, costs=costs, results=results.renamed(labels), roster=roster),
         replace(look, labels={}, originals={label: name for name, label in labels.items()}),
     )
 

@@ -1,15 +1,15 @@
-"""The colour, line and marker of each name. They follow from the name alone, so they agree across figures."""
+"""The colour, line and marker of each curve."""
 
-import hashlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 # Okabe and Ito's colours without their faint yellow, four of Tol's, and a brown.
 COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"),
     *("#56B4E9", "#882255", "#332288", "#999933", "#AA4499", "#8C510A"),
 )
-GREYS = ("#000000", "#707070")
+GREYS = ("#000000", "#666666")
 FAINT = "#C4C4C4"
 #: On and off lengths, in line widths.
 LINES: dict[str, tuple[float, ...]] = {
@@ -35,9 +35,12 @@ MARKERS = {
     "pentagon": ("p", "pentagon*", "⬟"),
     "hexagon": ("h", "otimes*", "⬢"),
 }
-# Any salt would do. Under this one the methods of the default run all differ in colour.
-# Changing it, or the order of the tables above, changes every user's figures.
-_SALT = b"1296160"
+#: The named lines, then others that differ from them in print.
+DASHES = (
+    *LINES.values(),
+    *((2.5, 3), (1, 3), (4, 1.3, 4, 4), (1, 1.2, 1, 3.5), (9, 1.5, 2.5, 1.5), (3, 1.3, 1, 1.3, 1, 1.3, 1, 3)),
+)
+_Style = TypeVar("_Style")
 
 
 @dataclass(frozen=True)
@@ -61,19 +64,14 @@ class Pen:
         }
 
 
-def pen_by_name(name: str, black_and_white: bool = False) -> Pen:
-    """The pen that a hash of the name picks."""
-    digest = hashlib.blake2s(name.encode(errors="replace"), digest_size=8, salt=_SALT).digest()
-    colours = GREYS if black_and_white else COLOURS
-    # Dashes of unequal length fall out of step, so two curves with one pattern do not cover each other.
-    stretch = 0.85 + digest[3] % 9 / 20
-    dashes = tuple(round(length * stretch, 2) for length in list(LINES.values())[digest[1] % len(LINES)])
-    return Pen(colours[digest[0] % len(colours)], dashes, list(MARKERS)[digest[2] % len(MARKERS)])
-
-
-def pen_by_place(place: int, black_and_white: bool = False) -> Pen:
-    """The pen at a place in a given order. Eight colours against five lines give 40 that differ."""
-    colours = GREYS if black_and_white else COLOURS[:8]
-    return Pen(
-        colours[place % len(colours)], list(LINES.values())[place % 5], list(MARKERS)[place % len(MARKERS)]
-    )
+def share_out(
+    wishes: Mapping[str, _Style], palette: Sequence[_Style], taken: Iterable[_Style]
+) -> dict[str, _Style]:
+    """Each name's wish, unless that is `taken` or an earlier name has it: then a free one, while any is left."""
+    given, used = {}, set(taken)
+    for name, wish in wishes.items():
+        if wish not in used:
+            given[name] = wish
+            used.add(wish)
+    free = (style for style in palette if style not in used)
+    return {name: given[name] if name in given else next(free, wish) for name, wish in wishes.items()}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ...results.analysis.bootstrap import confidence_bands
+from ...results.analysis.bands import confidence_bands
 from ...results.analysis.curves import Curves
 from ...results.analysis.histories import Convergence
 from ...results.analysis.scaling import Scaling

@@ -1,6 +1,6 @@
 """Step curves: the share of problems whose value is at most x."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ class Curves:
     """One curve for each column of `values` (problems × algorithms, best first; inf is never reached).
 
     A curve's height at x is the share of problems whose value is at most x. `x_label` and `y_label` name the axes.
+    `roster` lists all algorithms of the sources, in the order in which figures give out their colours.
 
     >>> curves = budget_curves(performance_profile([[1, 2], [6, 3]], algorithms=["a", "b"]))
     >>> float(curves.share(3)["a"])
@@ -24,6 +25,7 @@ class Curves:
     values: pd.DataFrame
     x_label: str
     y_label: str
+    roster: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def algorithms(self) -> list[str]:

@@ -1,6 +1,7 @@
 """What an algorithm reaches for a given effort: budget curves, accuracy profiles and data profiles."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,25 +10,25 @@ from ..errors import ResultsError
 from ..table import CONFIRMED
 from .curves import Curves
 from .histories import recorded_points, unrefuted, work_needed, work_unit
-from .profile import Profile, performance_profile
+from .profile import Profile, as_profile, performance_profile
 
 _KEYS = ["problem", "algorithm"]
 _ROUNDING = 1e-16
 
 
-def budget_curves(profile: Profile) -> Curves:
+def budget_curves(profile: Any) -> Curves:
     """The share of problems solved within each cost. No algorithm's curve depends on the others.
 
     Returns `Curves` over the costs of `profile`.
 
     >>> within_a_second = budget_curves(performance_profile("times.csv")).share(1.0)
     """
-    return Curves(
-        profile.costs, f"budget of {profile.results.label} for each problem", "share of problems solved"
-    )
+    profile = as_profile(profile)
+    label = f"budget of {profile.results.label} for each problem"
+    return Curves(profile.costs, label, "share of problems solved", roster=profile.roster)
 
 
-def accuracy_profile(profile: Profile, error: str = "residual") -> Curves:
+def accuracy_profile(profile: Any, error: str = "residual") -> Curves:
     """The share of problems on which the final error is at most ε (after Beiranvand, Hare and Lucet, 2017).
 
     `error` is a column; or "objective", for |f − f*| / max(1, |f*|) with f* the least objective of a success;
@@ -39,6 +40,7 @@ def accuracy_profile(profile: Profile, error: str = "residual") -> Curves:
 
     >>> accuracy_profile(performance_profile("runs/first")).share(1e-9)  # doctest: +SKIP
     """
+    profile = as_profile(profile)
     cells = unrefuted(profile)
     if error == "history":
         errors = recorded_points(profile).groupby(_KEYS)["value"].min().reset_index(name="error")
@@ -66,10 +68,10 @@ def accuracy_profile(profile: Profile, error: str = "residual") -> Curves:
     label = {"objective": "relative error of the objective", "history": "least recorded error"}.get(
         error, error
     )
-    return _best_first(matrix.clip(lower=_ROUNDING), f"ε ({label})", "share of problems within ε")
+    return _best_first(profile, matrix.clip(lower=_ROUNDING), f"ε ({label})", "share of problems within ε")
 
 
-def data_profile(profile: Profile, tolerance: float = 1e-3, size: str | None = "n") -> Curves:
+def data_profile(profile: Any, tolerance: float = 1e-3, size: str | None = "n") -> Curves:
     """The share of problems solved within κ(n + 1) units of work (Moré and Wild, 2009).
 
     profile    Gives the problems, the algorithms and their histories.
@@ -84,6 +86,7 @@ def data_profile(profile: Profile, tolerance: float = 1e-3, size: str | None = "
 
     >>> data_profile(performance_profile("runs/first"), 1e-5).share(20)  # doctest: +SKIP
     """
+    profile = as_profile(profile)
     work, label = work_needed(profile, tolerance), work_unit(profile) or "work"
     if size in profile.results.problems:
         sizes = pd.to_numeric(
@@ -91,16 +94,17 @@ def data_profile(profile: Profile, tolerance: float = 1e-3, size: str | None = "
         )
         if (sizes >= 0).all():
             work, label = work.div(sizes.to_numpy() + 1, axis=0), f"{label} / ({size} + 1)"
-    return _best_first(work, f"κ ({label})", f"share solved to {tolerance:g}")
+    return _best_first(profile, work, f"κ ({label})", f"share solved to {tolerance:g}")
 
 
-def history_profile(profile: Profile, tolerance: float = 1e-3) -> Profile:
+def history_profile(profile: Any, tolerance: float = 1e-3) -> Profile:
     """The performance profile of the work that each history needs to pass the test of `data_profile`.
 
     `profile`, `tolerance` and the rows are as in `data_profile`. Returns a `Profile` with that work as its cost.
 
     >>> history_profile(performance_profile("runs/first"), 1e-5).rho(2)  # doctest: +SKIP
     """
+    profile = as_profile(profile)
     results, work = profile.results, work_needed(profile, tolerance)
     cost, samples = work_unit(profile) or "work", results.samples[:0]
     found = performance_profile(
@@ -109,7 +113,7 @@ def history_profile(profile: Profile, tolerance: float = 1e-3) -> Profile:
     return replace(found, y_label=f"ρ(τ) (share solved to {tolerance:g})")
 
 
-def _best_first(values: pd.DataFrame, x_label: str, y_label: str) -> Curves:
+def _best_first(profile: Profile, values: pd.DataFrame, x_label: str, y_label: str) -> Curves:
     values = values.astype(float).fillna(np.inf)
     order = values.rank(axis=1).mean().sort_values(kind="stable").index
-    return Curves(values[order], x_label, y_label)
+    return Curves(values[order], x_label, y_label, roster=profile.roster)

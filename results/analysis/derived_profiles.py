@@ -1,20 +1,21 @@
 """Other profiles of the same costs: without the winners, within groups of problems, and against ideals."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
 from ..table import Results
-from .profile import Profile, ranked
+from .profile import Profile, as_profile, ranked
 
 VIRTUAL_BEST, VIRTUAL_WORST = "virtual best", "virtual worst"
 MOST_GROUPS = 12
 _RANGES = 4
 
 
-def nested_profiles(profile: Profile, most: int | None = None) -> dict[str, Profile]:
+def nested_profiles(profile: Any, most: int | None = None) -> dict[str, Profile]:
     """Profiles that each leave out the winner of the one before, until two are left (Gould and Scott, 2016).
 
     Ratios are taken to the best, so a profile cannot rank the second against the third; the next one can.
@@ -23,6 +24,7 @@ def nested_profiles(profile: Profile, most: int | None = None) -> dict[str, Prof
 
     >>> panels = nested_profiles(performance_profile("times.csv"), most=2)
     """
+    profile = as_profile(profile)
     profiles: dict[str, Profile] = {}
     title = "All algorithms"
     while True:
@@ -35,13 +37,14 @@ def nested_profiles(profile: Profile, most: int | None = None) -> dict[str, Prof
         profile = profile.among(order[1:])
 
 
-def breakdown(profile: Profile, by: str = "family") -> dict[str, Profile]:
+def breakdown(profile: Any, by: str = "family") -> dict[str, Profile]:
     """The profile within each group of problems. A number with many values is cut into four ranges.
 
     `by` names an attribute of the problems of `profile`. Returns a `Profile` for each group, by its title.
 
     >>> panels = breakdown(performance_profile("times.csv"), by="family")
     """
+    profile = as_profile(profile)
     column = profile.results.attribute(by)
     labels = groups(profile.results, column).loc[profile.costs.index]
     if labels.nunique() > 4 * MOST_GROUPS:
@@ -75,7 +78,7 @@ def groups(results: Results, column: str) -> pd.Series:
     ).cat.remove_unused_categories()
 
 
-def with_virtual(profile: Profile) -> Profile:
+def with_virtual(profile: Any) -> Profile:
     """Add an algorithm that has the least cost on every problem, and one that has the greatest.
 
     Returns a `Profile` with those two beside the algorithms of `profile`.
@@ -84,6 +87,7 @@ def with_virtual(profile: Profile) -> Profile:
     >>> len(with_virtual(profile).algorithms)
     4
     """
+    profile = as_profile(profile)
     if taken := {VIRTUAL_BEST, VIRTUAL_WORST} & set(profile.algorithms):
         raise ResultsError(f"an algorithm is already named {taken.pop()!r}: rename it, or leave it out")
     ideals = pd.DataFrame({VIRTUAL_BEST: profile.costs.min(axis=1), VIRTUAL_WORST: profile.costs.max(axis=1)})

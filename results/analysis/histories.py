@@ -7,15 +7,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
-from ..reading.statuses import status_kind
 from ..table import CONFIRMED
+from ..tables.statuses import status_kind
 from .profile import Profile
 
 _ACCURACIES = (1e-1, 1e-3, 1e-5, 1e-7)
 _ROUNDING = 1e-16
 _KEYS = ["problem", "algorithm"]
 #: The failures that leave an answer whose error means something.
-_STOPPED = ("time_limit", "iteration_limit", "memory_limit", "limit", "inaccurate")
+_STOPPED = ("time_limit", "iteration_limit", "memory_limit", "limit", "inaccurate", "feasible")
 _Array = NDArray[np.float64]
 
 

@@ -66,9 +66,11 @@ def measure_noise(
 
 def _trimmed(count: int) -> int:
     """How many of `count` sorted samples can be left out at each end of the range of their median."""
+    if count < 8:  # Spares the usual run the import.
+        return 0
     from scipy.special import bdtr
 
-    return max(0, int((bdtr(np.arange(count), count, 0.5) <= (1 - _COVERAGE) / 2).sum()) - 1)
+    return int((bdtr(np.arange(count), count, 0.5) <= (1 - _COVERAGE) / 2).sum()) - 1
 
 
 def _over_best_rival(own: _Array, others: _Array, rivals: NDArray[np.bool_]) -> _Array:

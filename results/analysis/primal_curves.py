@@ -11,7 +11,7 @@ _LEAST_GAP = 1e-7
 
 
 def has_incumbents(profile: Profile) -> bool:
-    """Whether the histories are of verified points by the second, as those of integer programs are."""
+    """Whether the histories are of feasible points by the second, as those of integer programs are."""
     return "best_value" in profile.results.run_cells
 
 

@@ -107,6 +107,7 @@ def performance_profile(
     >>> float(profile.rho(2)["b"])
     1.0
     """
+    data = data.results if isinstance(data, Profile) else data
     if isinstance(data, Results) and reading:
         raise ResultsError(f"pass {', '.join(reading)} to read_results: these results are already read")
     results = data if isinstance(data, Results) else read_results(data, **reading)
@@ -124,6 +125,15 @@ def performance_profile(
     return ranked(*terms_of_mean(costs, limit, floor, shift), results)
 
 
+def as_profile(data: Any) -> Profile:
+    """`data` itself, or the profile of anything that `performance_profile` takes."""
+    return data if isinstance(data, Profile) else performance_profile(data)
+
+
+def as_curves(data: Any) -> Curves:
+    return data if isinstance(data, Curves) else performance_profile(data)
+
+
 def ranked(costs: pd.DataFrame, floor: float, shift: float, penalty: float, results: Results) -> Profile:
     means, solved = shifted_geomean(costs, shift, penalty), np.isfinite(costs).sum()
     costs = costs[sorted(costs.columns, key=lambda name: (means[name], -solved[name], name))]
@@ -139,4 +149,5 @@ def ranked(costs: pd.DataFrame, floor: float, shift: float, penalty: float, resu
         shift,
         penalty,
         results,
+        roster=results.roster or tuple(results.costs.columns),
     )

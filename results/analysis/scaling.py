@@ -1,12 +1,13 @@
 """How cost grows with the size of the problem."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from .profile import Profile
+from .profile import as_profile
 
 _MOST_SIZES = 30
 
@@ -17,15 +18,17 @@ class Scaling:
 
     fits     for each algorithm: exponent, its standard error, factor, and the numbers of solved and unsolved problems
     medians  sizes × algorithms: the median cost of the successes. Many sizes are pooled into 30 ranges.
+    roster   as in `Curves`
     """
 
     size: str
     cost: str
     fits: pd.DataFrame
     medians: pd.DataFrame
+    roster: tuple[str, ...] = ()
 
 
-def scaling(profile: Profile, size: str = "n") -> Scaling:
+def scaling(profile: Any, size: str = "n") -> Scaling:
     """Fit log cost to log size by least squares, over the problems that each algorithm solved.
 
     Failures cannot be fitted, so an algorithm that fails on its hard problems looks better than it is:
@@ -36,6 +39,7 @@ def scaling(profile: Profile, size: str = "n") -> Scaling:
 
     >>> exponents = scaling(performance_profile("times.csv"), size="n").fits["exponent"]
     """
+    profile = as_profile(profile)
     size = profile.results.attribute(size)
     sizes = pd.to_numeric(profile.results.problems.loc[profile.costs.index, size], errors="coerce")
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
@@ -45,7 +49,7 @@ def scaling(profile: Profile, size: str = "n") -> Scaling:
     fits = pd.DataFrame([_fit(sizes, costs[name]) for name in costs], costs.columns)
     if sizes.nunique() > _MOST_SIZES:
         sizes = sizes.groupby(pd.cut(np.log(sizes), _MOST_SIZES), observed=True).transform("median")
-    return Scaling(size, profile.results.label, fits, costs.groupby(sizes).median())
+    return Scaling(size, profile.results.label, fits, costs.groupby(sizes).median(), profile.roster)
 
 
 def _fit(sizes: pd.Series, costs: pd.Series) -> dict[str, float]:

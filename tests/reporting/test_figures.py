@@ -7,7 +7,7 @@ from reporting.made import invoke
 
 from rhotau.reports import plot_panels, plot_profile, plot_scaling, save_figure
 from rhotau.reports.render.look import LEGENDS, Look
-from rhotau.reports.render.pens import COLOURS, pen_by_name
+from rhotau.reports.render.pens import COLOURS
 from rhotau.results import performance_profile, scaling
 
 TABLE = "problem,n,ant,bee:k=1,cat\np,1,1,2,fail\nq,2,3,1,fail\nr,4,1,4,fail\ns,8,2,fail,fail\n"

@@ -1,0 +1,69 @@
+"""The single solves behind a profile, with seeds apart, and their columns by instance."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ResultsError
+from ..table import CONFIRMED, PENDING, SOLVED
+from .primal import primal_gaps
+from .profile import Profile
+
+#: The statuses of a solve whose objective is that of a feasible point.
+_WITH_A_POINT = (SOLVED, "feasible", "time_limit", "iteration_limit", "memory_limit")
+
+
+def solves_of(profile: Profile) -> pd.DataFrame:
+    """The solves of the profile's problems and algorithms, in rank order.
+
+    A success has a status in `CONFIRMED`. Where best values are known, `primal_gap` is the distance from them.
+    """
+    results = profile.results
+    solves = results.solves
+    keys = [key for key in ("problem", "algorithm", "seed") if key in solves]
+    if solves is results.cells or solves.duplicated(keys).any():  # A merged cell may be in several sources.
+        solves = results.cells.drop(columns="seed", errors="ignore")
+        status = solves["status"].astype(object)
+        counts = np.isfinite(solves["cost"])
+        status = status.where(status.isin(CONFIRMED) == counts, np.where(counts, SOLVED, "failed"))
+        solves = solves.assign(status=status, **{results.cost: solves.get(results.cost, solves["cost"])})
+    solves = solves.astype({"problem": object, "algorithm": object, "status": object})
+    chosen = solves["problem"].isin(profile.costs.index) & solves["algorithm"].isin(profile.algorithms)
+    solves = solves[chosen & (solves["status"] != PENDING)]
+    if (
+        results.limit and results.cost in solves
+    ):  # The reader may have been given a lower limit than the run's.
+        places = (
+            profile.costs.index.get_indexer(solves["problem"]),
+            profile.costs.columns.get_indexer(solves["algorithm"]),
+        )
+        over = np.isinf(profile.costs.to_numpy()[places]) & (numbers(solves, results.cost) >= results.limit)
+        solves = solves.assign(
+            status=solves["status"].mask(over & solves["status"].isin(CONFIRMED), "time_limit")
+        )
+    if "objective" in solves and "primal_gap" not in solves:
+        solves = solves.assign(primal_gap=_primal_gaps(solves))
+    ranks = {name: rank for rank, name in enumerate(profile.algorithms)}
+    return solves.sort_values("algorithm", key=lambda names: names.map(ranks), kind="stable")
+
+
+def numbers(solves: pd.DataFrame, column: str) -> pd.Series:
+    """A column of numbers, or the sum that `a+b` names. Beside a part that has a value, a blank one counts as 0."""
+    parts = [column] if column in solves else [part.strip() for part in column.split("+")]
+    if unknown := [part for part in parts if part not in solves]:
+        known = solves.drop(columns="cost", errors="ignore").select_dtypes("number").dropna(axis=1, how="all")
+        raise ResultsError(
+            f"there is no column {unknown[0]!r}. The columns of numbers are: {', '.join(known)}"
+        )
+    return solves[parts].apply(pd.to_numeric, errors="coerce").astype(float).sum(axis=1, min_count=1)
+
+
+def _primal_gaps(solves: pd.DataFrame) -> pd.Series:
+    """The gap to the best value that is known or, failing that, to a solved one."""
+    values = numbers(solves, "objective").where(solves["status"].isin(_WITH_A_POINT))
+    if "incumbents" in solves:
+        values = values.mask(solves["incumbents"] == 0)
+    best = values.where(solves["status"] == SOLVED).groupby(solves["problem"]).transform("median")
+    for column in ("best_known", "best_value"):
+        best = numbers(solves, column).fillna(best) if column in solves else best
+    with np.errstate(invalid="ignore"):
+        return pd.Series(primal_gaps(values.to_numpy(), best.to_numpy()), solves.index)
