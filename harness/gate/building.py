@@ -9,34 +9,41 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import site
-import subprocess
 import sys
 import sysconfig
 import venv
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from ...problems.cache import cache_folder
 from ...problems.errors import InputError
+from ..planning.installing import uv_program
 from ..planning.pruning import prune
+from ..planning.sources import GIT_VARIABLES, age_binaries, copy_files, tracked_in, without_build_output
+from ..planning.supervised import run_supervised
 from ..running.progress import note
 from . import revision
-from .trees import Tree, hashes, is_binary, is_in_environment
+from .trees import Tree, hashes, is_in_environment
 
 _OUTPUT_LINES = 20
 _UNUSED_DAYS = 30
-#: A cached build is used only while these are as they were.
-_BUILD_VARIABLES = ("CC", "CXX", "FC", "CFLAGS", "CXXFLAGS", "FFLAGS", "CPPFLAGS", "LDFLAGS", "RUSTFLAGS")
-#: CMake, Meson and Autoconf leave these in a folder that they have configured.
-_BUILD_MARKS = ("CMakeCache.txt", "build.ninja", "config.status")
+#: A cached build is used only while these are as they were, and any that its command names.
+_BUILD_VARIABLES = re.compile(r"CC|CXX|FC|\w*FLAGS|(CMAKE|CARGO|SKBUILD)_\w+")
+#: A build that ends by one of these, as for want of memory, says nothing about its commit.
+_OUTSIDE_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
 _COMPILERS = ("cc", "c++", "gcc", "clang", "gfortran", "rustc", "nvcc")
 
 
 class Broken(InputError):
     """A version does not build, or its code does not import."""
+
+
+class Interrupted(InputError):
+    """A build was ended from outside."""
 
 
 @dataclass(frozen=True)
@@ -46,52 +53,58 @@ class Builder:
     repository: Path
     command: str | None
 
-    def commit(self, sha: str, name: str, folder: Path) -> Tree:
+    def commit(self, sha: str, name: str, folder: Path, locks: Sequence[int] = ()) -> Tree:
         root = folder / "tree"
-        revision.lay_out(self.repository, sha, root)
+        absent = revision.lay_out(self.repository, sha, root)
         self._mend_links(root)
         tree = self._tree(name, folder, hashes(root, (file.relative_to(root) for file in root.rglob("*"))))
-        self._build(tree, sha)
-        return tree
+        self._build(tree, sha, locks)
+        return replace(tree, absent=tuple(absent))
 
     def work_tree(self, folder: Path) -> Tree:
         """It is used where it lies, unless it must be built: then a copy is, so that nothing in it changes."""
-        sources = hashes(self.repository, revision.tracked_files(self.repository))
+        repository = self.repository
+        sources = hashes(repository, map(Path, tracked_in(repository)))
         if not self.command:
-            return Tree("the work tree", self.repository, self.repository, sources)
+            return Tree("the work tree", repository, repository, sources)
         tree = self._tree("the work tree", folder, sources)
-        tree.root.mkdir(parents=True)
-        for file in _without_configured_builds(revision.work_tree_files(self.repository), sources):
-            if not is_in_environment(self.repository / file, self.repository):
-                (tree.root / file).parent.mkdir(parents=True, exist_ok=True)
-                # The times are kept, so that a generated file stays older than a source that was edited since.
-                shutil.copy2(self.repository / file, tree.root / file, follow_symlinks=False)
+        files = without_build_output(repository, revision.work_tree_files(repository), sources)
+        copy_files(
+            repository, (f for f in files if not is_in_environment(repository / f, repository)), tree.root
+        )
         self._mend_links(tree.root)
-        self._build(tree, revision.resolve(self.repository, "HEAD"))
+        self._build(tree, revision.resolve(repository, "HEAD"))
         return tree
+
+    def is_cached(self, sha: str) -> bool:
+        return (self._cache_of(sha) / "built").exists()
+
+    def _cache_of(self, sha: str) -> Path:
+        return cache_folder().resolve() / "builds" / f"{sha[:12]}-{self._key()}"
 
     @contextlib.contextmanager
     def cached(self, sha: str) -> Iterator[Tree]:
         """A commit's build from the cache, made first if it is not there. A failed build is not kept."""
-        builds = cache_folder().resolve() / "builds"
-        folder = builds / f"{sha[:12]}-{self._key()}"
-        builds.mkdir(parents=True, exist_ok=True)
+        folder = self._cache_of(sha)
+        folder.parent.mkdir(parents=True, exist_ok=True)
         with open(f"{folder}.lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_SH)
             if not (folder / "built").exists():
                 fcntl.flock(lock, fcntl.LOCK_EX)
-                prune(builds.glob("*/built"), _UNUSED_DAYS)
+                prune(folder.parent.glob("*/built"), _UNUSED_DAYS)
             if not (folder / "built").exists():
                 shutil.rmtree(folder, ignore_errors=True)
                 try:
-                    tree = self.commit(sha, sha[:10], folder)
-                    (folder / "built").write_text(json.dumps(tree.sources))
+                    tree = self.commit(sha, sha[:10], folder, [lock.fileno()])
+                    (folder / "building").write_text(json.dumps([tree.sources, tree.absent]))
+                    (folder / "building").rename(folder / "built")
                 except BaseException:
                     shutil.rmtree(folder, ignore_errors=True)
                     raise
             (folder / "built").touch()
             fcntl.flock(lock, fcntl.LOCK_SH)
-            yield self._tree(sha[:10], folder, json.loads((folder / "built").read_text()))
+            sources, absent = json.loads((folder / "built").read_text())
+            yield replace(self._tree(sha[:10], folder, sources), absent=tuple(absent))
 
     def _tree(self, name: str, folder: Path, sources: Mapping[str, str]) -> Tree:
         return Tree(
@@ -115,58 +128,56 @@ class Builder:
             link.symlink_to(target)
 
     def _key(self) -> str:
-        facts: list[object] = [self.repository, self.command, revision.submodules(self.repository)]
+        facts: list[object] = [self.repository, self.command, revision.submodule_sources(self.repository)]
         if self.command:
+            named = re.findall(r"\$\{?(\w+)", self.command)
             facts += [
                 sys.executable,
                 sys.version,
                 _installed(),
-                [os.environ.get(name) for name in _BUILD_VARIABLES],
+                sorted(
+                    item
+                    for item in os.environ.items()
+                    if _BUILD_VARIABLES.fullmatch(item[0]) or item[0] in named
+                ),
             ]
             facts += [os.stat(path).st_mtime_ns for name in _COMPILERS if (path := shutil.which(name))]
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
 
-    def _build(self, tree: Tree, sha: str) -> None:
+    def _build(self, tree: Tree, sha: str, locks: Sequence[int] = ()) -> None:
         if not (self.command and tree.venv):
             return
         note(f"Building {tree.name}")
-        for file in tree.root.rglob("*"):
-            if not file.is_symlink() and is_binary(file):
-                os.utime(file, (1e9, 1e9))  # Or make would take a stale binary for as new as its source.
+        age_binaries(tree.root)
         revision.lend_history(self.repository, sha, tree.root)
         _create_environment(tree.venv)
-        # These keep pip and uv out of the user's environment, by whatever path they are called.
-        own = {"PIP_PYTHON": str(tree.python), "UV_PYTHON": str(tree.python)}
-        dropped = (*revision.GIT_VARIABLES, "CONDA_PREFIX", "PIP_USER", "PIP_TARGET", "PIP_PREFIX")
-        variables = {**os.environ, **tree.variables(), "PWD": str(tree.root), **own}
+        # These send pip and uv to the side's environment, by whatever path they are called. Poetry follows VIRTUAL_ENV.
+        own = {"PIP_PYTHON": tree.python, "UV_PYTHON": tree.python, "UV_PROJECT_ENVIRONMENT": tree.venv}
+        dropped = (*GIT_VARIABLES, "CONDA_PREFIX", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "UV_SYSTEM_PYTHON")
+        variables = {**os.environ, **tree.variables(), "PWD": tree.root, **own}
         before = _installed()
-        done = subprocess.run(
-            _command_for(tree, self.command),
-            shell=True,
-            cwd=tree.root,
-            env={key: value for key, value in variables.items() if key not in dropped},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+        status, printed = run_supervised(
+            ["/bin/sh", "-c", _command_for(tree, self.command)],
+            tree.root,
+            {key: str(value) for key, value in variables.items() if key not in dropped},
+            locks,
         )
         if changed := sorted({name for name, _ in set(before) ^ set(_installed())}):
             raise InputError(
                 f"--build changed {changed[0]} in your own environment, {sys.prefix}: reinstall that package.\n"
                 "Call plain `pip` or `python` in the command. They belong to the side that is being built."
             )
-        if done.returncode:
-            for line in done.stdout.decode(errors="replace").splitlines()[-_OUTPUT_LINES:]:
+        if status:
+            for line in printed.splitlines()[-_OUTPUT_LINES:]:
                 note(f"  {line}")
-            raise Broken(f"--build exited with status {done.returncode} in {tree.name}")
+            # A shell reports a signal as 128 more than its number.
+            if killed := [own for own in _OUTSIDE_SIGNALS if status in (-own, 128 + own)]:
+                raise Interrupted(
+                    f"--build was ended by {killed[0].name} in {tree.name}: run the command again"
+                )
+            raise Broken(f"--build exited with status {status} in {tree.name}")
+        _show_user_packages(tree.venv)  # The build may have made its environment anew.
         _refuse_installed_work_tree(tree, tree.venv)
-
-
-def _without_configured_builds(files: Sequence[Path], tracked: Collection[str]) -> list[Path]:
-    """A build that was configured in the work tree has absolute paths, so a copy of it would build there."""
-    marks = {file for file in files if file.name in _BUILD_MARKS and file.as_posix() not in tracked}
-    with_sources = {folder for name in tracked for folder in Path(name).parents}
-    folders = {mark.parent for mark in marks} - with_sources
-    return [file for file in files if file not in marks and folders.isdisjoint(file.parents)]
 
 
 def _command_for(tree: Tree, command: str) -> str:
@@ -213,14 +224,23 @@ def _installed() -> list[tuple[str, int]]:
 
 
 def _create_environment(folder: Path) -> None:
-    """It sees the user's packages, behind whatever the build installs into it."""
     has_pip = importlib.util.find_spec("pip") is not None
     venv.create(folder, symlinks=True, with_pip=not has_pip)
-    packages = Path(sysconfig.get_path("purelib", "venv", {"base": str(folder), "platbase": str(folder)}))
-    # Python reads these files in the order of their names, and this one must come last.
-    lines = (f"import site; site.addsitedir({path!a})\n" for path in _site_folders())
-    (packages / "~user-environment.pth").write_text("".join(lines))
+    _show_user_packages(folder)
     for name in ("pip", "pip3") * has_pip:
         script = folder / "bin" / name
         script.write_text(f'#!/bin/sh\nexec {shlex.quote(str(folder / "bin" / "python"))} -m pip "$@"\n')
         script.chmod(0o755)
+    if not shutil.which("uv"):
+        with contextlib.suppress(InputError):
+            (folder / "bin" / "uv").symlink_to(uv_program())
+
+
+def _show_user_packages(environment: Path) -> None:
+    """Put the user's packages behind whatever the build installs. Those of another Python would not load."""
+    places = {"base": str(environment), "platbase": str(environment)}
+    packages = Path(sysconfig.get_path("purelib", "venv", places))
+    if packages.is_dir():
+        # Python reads these files in the order of their names, and this one must come last.
+        lines = (f"import site; site.addsitedir({path!a})\n" for path in _site_folders())
+        (packages / "~user-environment.pth").write_text("".join(lines))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...problems.errors import InputError
 from ...results.comparison.history import Commit
 from ..running.progress import note
-from .building import Broken, Builder
+from .building import Broken, Builder, Interrupted
 from .request import Request
 from .rounds import Version
 from .trees import Tree
@@ -27,6 +27,8 @@ class CommitVersions:
                     tree = attempt.enter_context(builder.cached(commit.sha))
                     self.comparer = attempt.enter_context(Comparer(request, tree))
                     self.comparer.require_import()
+                except Interrupted:
+                    raise
                 except InputError as error:
                     self._skip(commit, error)
                     continue

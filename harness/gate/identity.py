@@ -9,19 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...problems.errors import InputError
+from ..planning.sources import COMPILED, is_binary
 from ..protocol import Usage
-from .trees import UNDER_TEST, Tree, content_hash, is_binary, is_rhotau
+from .dependencies import Packages, without_effect
+from .trees import UNDER_TEST, Tree, content_hash, is_rhotau
 
 _MOST_NAMED = 8
-_COMPILED = re.compile(
-    r".*\.(c|cc|cpp|cxx|c\+\+|h|hh|hpp|hxx|inl|ipp|tpp|f|for|f77|f90|f95|f03|f08|pyx|pxd|pxi|rs|go|zig|cu|cuh|s|asm)",
-    re.IGNORECASE,
-)
 _BUILD_SCRIPT = re.compile(
     r"(.*/)?((GNU)?[Mm]akefile|.*\.(mk|cmake)|CMakeLists\.txt|meson\.build|setup\.py|Cargo\.\w+)"
-)
-_REQUIREMENTS = re.compile(
-    r".*(requirements|constraints).*\.(txt|in)|(.*/)?(pyproject\.toml|setup\.(py|cfg))"
 )
 _PROSE = re.compile(r".*\.(md|rst)|(.*/)?(README|LICENSE|COPYING|CHANGELOG|\.gitignore)[^/]*")
 _ABSOLUTE_PATH = re.compile(rb"""["'](~?/[^"'{%*\n\0]+)""")
@@ -112,10 +107,15 @@ def require_difference(old: Identity, new: Identity) -> None:
             f"{new.tree.name} used {_some(new.untracked_binaries)}, which git does not track, so {old.tree.name} "
             f"ran without it.\nGive a --build that makes it for each side. {_ALLOW}"
         )
+    if absent := [name for name in old.tree.absent if name not in new.tree.absent]:
+        raise SameBinaries(
+            f"{old.tree.name} ran without its submodule {absent[0]}, whose commit is not in this clone.\n"
+            f"Fetch it: check out that revision once, and run `git submodule update --init`. {_ALLOW}"
+        )
     changed = _differing(old.tree.sources, new.tree.sources)
-    compiled = [name for name in changed if _COMPILED.fullmatch(name)]
+    compiled = [name for name in changed if COMPILED.fullmatch(name)]
     built = bool(new.tree.venv and new.own_binaries)
-    if not built and any(map(_COMPILED.fullmatch, new.tree.sources)):
+    if not built and any(map(COMPILED.fullmatch, new.tree.sources)):
         compiled += filter(_BUILD_SCRIPT.fullmatch, changed)
     before, now = ({name: side.own.get(name) for name in side.own_binaries} for side in (old, new))
     if (
@@ -136,14 +136,8 @@ def require_difference(old: Identity, new: Identity) -> None:
             f"built.\nPut the tree's own first on PATH or LD_LIBRARY_PATH. {_ALLOW}"
         )
     _refuse_shared_data(old, [name for name in changed if not (name in old.own or _PROSE.fullmatch(name))])
-    for name in filter(_REQUIREMENTS.fullmatch, changed):
-        pinned = _repinned(old.tree.root / name, new.tree.root / name)
-        for package, version in new.versions.items():
-            if _normal(package) in pinned and old.versions.get(package) == version:
-                raise SameBinaries(
-                    f"{name} changes the version of {package}, but both sides ran {version}, so the change was not "
-                    f'measured.\nInstall it for each side, as with --build "pip install -r requirements.txt". {_ALLOW}'
-                )
+    for reason in without_effect(Packages(old.tree, old.versions), Packages(new.tree, new.versions), changed):
+        raise SameBinaries(f"{reason} {_ALLOW}")
 
 
 def _refuse_shared_data(side: Identity, changed: Sequence[str]) -> None:
@@ -174,25 +168,6 @@ def _installed_copy(side: Identity, shared: Collection[Path]) -> Path | None:
         file for file in side.tree.root.rglob("*") if file.name in names.keys() - used and is_binary(file)
     )
     return next((names[file.name] for file in built), None)
-
-
-def _repinned(old: Path, new: Path) -> set[str]:
-    texts = (
-        file.read_bytes().replace(b"\0", b"").decode("latin-1") if file.is_file() else ""
-        for file in (old, new)
-    )
-    before, now = (
-        {
-            (_normal(name), pin)
-            for name, pin in re.findall(r"([\w.-]+)(?:\[[^\]]*\])?\s*(?:===?|@)\s*([^\s\"',;]+)", text)
-        }
-        for text in (re.sub(r"(?m)(^|\s)#.*", "", text) for text in texts)
-    )
-    return {name for name, _ in before ^ now}
-
-
-def _normal(package: str) -> str:
-    return re.sub(r"[-_.]+", "-", package).lower()
 
 
 def describe(old: Identity, new: Identity) -> list[str]:

@@ -4,15 +4,14 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...problems.errors import InputError
 from ...results.comparison.history import Commit
+from ..planning.sources import GIT_VARIABLES
 
 _SUBMODULE_MODE = "160000"
-#: Inside a git hook these point at the caller's repository and index.
-GIT_VARIABLES = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
 
 
 def _git(folder: Path, *arguments: str, index: Path | None = None) -> subprocess.CompletedProcess[str]:
@@ -87,25 +86,59 @@ def commits_between(repository: Path, first: str, last: str) -> list[Commit]:
     ]
 
 
-def lay_out(repository: Path, commit: str, tree: Path) -> None:
+def lay_out(repository: Path, commit: str, tree: Path) -> list[str]:
+    """Write a commit's files to `tree`. Returns those of its submodules that this clone does not have.
+
+    A submodule is found by its commit, wherever it lies now. One that the work tree leaves empty stays empty.
+    """
+    stores = _submodule_stores(repository)
+    unused = {path: sha for path, sha in _submodule_entries(repository) if not (path / ".git").exists()}
+
+    def write(store: Path, sha: str, inner: Path) -> Iterator[str]:
+        _write_files(store, sha, tree / inner)
+        for line in _names(store, "--git-dir=.", "--work-tree=.", "ls-tree", "-r", "-z", sha):
+            facts, _, name = line.partition("\t")
+            path, wanted = inner / name, facts.split()[2]
+            if not facts.startswith(_SUBMODULE_MODE) or repository / path in unused:
+                continue
+            asked = ("--git-dir=.", "--work-tree=.", "cat-file", "-e", f"{wanted}^{{commit}}")
+            if holder := next((own for own in stores if _git(own, *asked).returncode == 0), None):
+                yield from write(holder, wanted, path)
+            elif (repository / path / ".git").exists():
+                shallow = _is_shallow(repository / path)
+                raise InputError(
+                    f"the {'shallow ' * shallow}submodule {path} lacks {wanted[:10]}, which {commit[:10]} uses.\n"
+                    f"Run `git -C {path} fetch{' --unshallow' * shallow}`, or set `fetch-depth: 0` in the checkout."
+                )
+            elif wanted not in unused.values():
+                yield path.as_posix()
+
+    return list(write(_git_folder(repository), commit, Path()))
+
+
+def _write_files(store: Path, commit: str, tree: Path) -> None:
     """`git archive` would drop what is marked export-ignore, and a linked work tree would write to .git."""
     tree.mkdir(parents=True, exist_ok=True)
+    options = (f"--git-dir={store}", "--work-tree=.", "-c", "core.splitIndex=false")
     with tempfile.TemporaryDirectory() as scratch:
-        for step in (("read-tree", commit), ("checkout-index", "--all", f"--prefix={tree}/")):
-            done = _git(repository, "-c", "core.splitIndex=false", *step, index=Path(scratch) / "index")
+        for step in (("read-tree", commit), ("checkout-index", "--all")):
+            done = _git(tree, *options, *step, index=Path(scratch) / "index")
             if done.returncode:
-                raise InputError(f"cannot lay out {commit[:10]} of {repository}: {done.stderr.strip()}")
-    for line in _names(repository, "ls-tree", "-r", "-z", commit):
-        facts, _, name = line.partition("\t")
-        if facts.startswith(_SUBMODULE_MODE) and (repository / name / ".git").exists():
-            wanted = facts.split()[2]
-            if _git(repository / name, "cat-file", "-e", f"{wanted}^{{commit}}").returncode:
-                shallow = _is_shallow(repository / name)
-                raise InputError(
-                    f"the {'shallow ' * shallow}submodule {name} lacks {wanted[:10]}, which {commit[:10]} uses.\n"
-                    f"Run `git -C {name} fetch{' --unshallow' * shallow}`, or set `fetch-depth: 0` in the checkout."
-                )
-            lay_out(repository / name, wanted, tree / name)
+                raise InputError(f"cannot lay out {commit[:10]} of {store}: {done.stderr.strip()}")
+
+
+def _git_folder(repository: Path) -> Path:
+    return Path(_git(repository, "rev-parse", "--absolute-git-dir").stdout.rstrip("\n"))
+
+
+def _submodule_stores(repository: Path) -> list[Path]:
+    """The git folders of the submodules that are checked out, and of those that once were."""
+    stores = list(map(_git_folder, submodules(repository)))
+    for folder, inner, files in os.walk(_git_folder(repository) / "modules"):
+        if "HEAD" in files and "objects" in inner:
+            stores.append(Path(folder))
+            inner[:] = ["modules"]
+    return list(dict.fromkeys(stores))
 
 
 def work_tree_files(repository: Path) -> list[Path]:
@@ -122,10 +155,6 @@ def work_tree_files(repository: Path) -> list[Path]:
     return files
 
 
-def tracked_files(repository: Path) -> list[Path]:
-    return [Path(name) for name in _names(repository, "ls-files", "-z", "--recurse-submodules")]
-
-
 def ignored_names(repository: Path) -> set[str]:
     """The names of the files and folders that git ignores."""
     listed = _names(
@@ -134,11 +163,24 @@ def ignored_names(repository: Path) -> set[str]:
     return {Path(name).name for name in listed}
 
 
+def _submodule_entries(repository: Path) -> Iterator[tuple[Path, str]]:
+    """The folder and commit of each submodule in the index, at any depth."""
+    for line in _names(repository, "ls-files", "-z", "--stage"):
+        facts, _, name = line.partition("\t")
+        if facts.startswith(_SUBMODULE_MODE):
+            yield repository / name, facts.split()[1]
+            if (repository / name / ".git").exists():
+                yield from _submodule_entries(repository / name)
+
+
 def submodules(repository: Path) -> list[Path]:
     """Those that are checked out, at any depth."""
-    entries = _names(repository, "ls-files", "-z", "--stage")
-    folders = (repository / line.partition("\t")[2] for line in entries if line.startswith(_SUBMODULE_MODE))
-    return [found for own in folders if (own / ".git").exists() for found in (own, *submodules(own))]
+    return [path for path, _ in _submodule_entries(repository) if (path / ".git").exists()]
+
+
+def submodule_sources(repository: Path) -> list[Path]:
+    """All that decides which submodules `lay_out` can write."""
+    return [*submodules(repository), repository, *_submodule_stores(repository)]
 
 
 def lend_history(repository: Path, commit: str, tree: Path) -> None:

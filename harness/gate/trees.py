@@ -8,14 +8,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..planning.sources import is_environment
 from ..protocol import Plugin
 from ..running.workers import WorkerSettings
 from ..worker.plugins import is_library
 
 #: The packages of rhotau that are under test in its own repository. All versions are timed by the running harness.
 UNDER_TEST = ("problems", "algorithms")
-#: The first bytes of ELF and Mach-O files, and of static libraries.
-_BINARY_MARKS = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"!<ar")
+_is_environment = functools.cache(is_environment)
 #: Variables that name the user's own places, even when those lie in the repository.
 _UNMOVED = (
     "HOME",
@@ -37,13 +37,6 @@ def is_rhotau(root: Path) -> bool:
     return all((root / file).is_file() for file in ("algorithms/registry.py", "harness/protocol.py"))
 
 
-def is_binary(path: Path) -> bool:
-    if not (path.is_file() and os.access(path, os.R_OK)):
-        return False
-    with path.open("rb") as file:
-        return file.read(4) in _BINARY_MARKS
-
-
 def content_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -61,20 +54,19 @@ def is_in_environment(path: Path, repository: Path) -> bool:
     )
 
 
-@functools.cache
-def _is_environment(folder: Path) -> bool:
-    return os.path.exists(folder / "pyvenv.cfg") or os.path.isdir(folder / "conda-meta")
-
-
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """`root` stands for `repository`. `sources` has the hash of each tracked file, and a built tree has a `venv`."""
+    """`root` stands for `repository`. `sources` has the hash of each tracked file, and a built tree has a `venv`.
+
+    `absent` names the submodules that its commit has, but that could not be laid out.
+    """
 
     name: str
     repository: Path
     root: Path
     sources: Mapping[str, str]
     venv: Path | None = None
+    absent: tuple[str, ...] = ()
 
     @property
     def python(self) -> Path:
@@ -136,12 +128,12 @@ class Tree:
             python=self.python,
             plugins=tuple(plugins),
             homes=homes,
-            search_path=tuple(map(str, [*self._installed_by_build(), *roots])),
+            search_path=tuple(map(str, [*self.installed_by_build(), *roots])),
             from_source=(self.root, self.repository),
             folder=folder if folder.is_dir() else self.root,
             environment={**base.environment, **self.variables()},
         )
 
-    def _installed_by_build(self) -> list[Path]:
+    def installed_by_build(self) -> list[Path]:
         """This comes before the tree, where a package's sources lie without their compiled parts."""
         return list(self.venv.glob("lib/python*/site-packages")) if self.venv else []

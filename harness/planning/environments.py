@@ -122,10 +122,14 @@ def local_paths(requirements: Iterable[str]) -> list[Path]:
     return paths
 
 
-def _named_in(file: Path) -> Iterator[Path]:
+def requirements_text(file: Path) -> str:
+    """PowerShell's `pip freeze > FILE` writes UTF-16."""
     raw = file.read_bytes()
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-    for line in text.splitlines():
+    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+
+
+def _named_in(file: Path) -> Iterator[Path]:
+    for line in requirements_text(file).splitlines():
         try:
             words = shlex.split(line.replace("file://", ""), comments=True)
         except ValueError:

@@ -3,8 +3,8 @@
 import contextlib
 import hashlib
 import os
+import re
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,14 +13,14 @@ from pathlib import Path
 
 from ...problems.cache import cache_folder
 from ...problems.errors import InputError
-from .environments import EnvironmentRequest, is_requirements_file, local_paths
+from .environments import EnvironmentRequest, is_requirements_file, local_paths, requirements_text
 from .interpreters import Interpreter, inspect_interpreter
 from .pruning import prune
+from .sources import COMPILED, mirror, project_files, surroundings, tracked_in
+from .supervised import run_supervised
 
 _BASE = ("numpy", "scipy")
 _UNUSED_DAYS = 60
-#: What a build leaves in a project's folder does not make it another project.
-_BUILD_OUTPUT = ("build", "dist", "__pycache__", "runs", "target")
 #: uv reads neither pip's settings nor these variables.
 _PIP_FLAGS = {
     "PIP_INDEX_URL": "--index-url",
@@ -49,11 +49,11 @@ def build_environment(request: EnvironmentRequest, announce: Callable[[str], Non
     pins = {name: version for name in (*_BASE, *request.solvers) if (version := _host_version(name))}
     folder = root / _key(request, base, pins)
     python, mark = folder / "bin" / "python", folder / "complete"
-    with _locked(folder):
+    with _locked(folder) as lock:
         if not (mark.exists() and python.exists()):
             announce(f"Building an environment with {', '.join(request.requirements) or base.executable}")
             try:
-                _build(folder, base, request, pins)
+                _build(folder, base, request, pins, lock)
             except BaseException:
                 shutil.rmtree(folder, ignore_errors=True)
                 raise
@@ -73,24 +73,17 @@ def uv_program() -> str:
     raise InputError("building an environment needs uv: pip install uv")
 
 
-def _uv(*arguments: object, folder: Path | None = None) -> str:
+def _uv(*arguments: object, folder: Path | None = None, locks: Sequence[int] = ()) -> str:
+    """The last line that uv printed."""
     # These would have uv install into, or follow the pins of, another environment.
     unwanted = ("VIRTUAL_ENV", "UV_SYSTEM_PYTHON", "UV_PYTHON", "UV_CONSTRAINT")
     variables = {name: value for name, value in os.environ.items() if name not in unwanted}
-    command = [uv_program(), "--color", "never", *map(str, arguments)]
-    done = subprocess.run(
-        command,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        env=variables,
-        cwd=folder,
-    )
-    if done.returncode:
-        lines = (line.strip(" ×├╰│─▶") for line in done.stderr.splitlines() if not line.startswith("Using "))
+    variables["GIT_OPTIONAL_LOCKS"] = "0"  # A build that asks git for its version leaves the index alone.
+    status, printed = run_supervised([uv_program(), "--color", "never", *arguments], folder, variables, locks)
+    if status:
+        lines = (line.strip(" ×├╰│─▶") for line in printed.splitlines() if not line.startswith("Using "))
         raise InputError(f"uv failed: {' '.join(' '.join(lines).split())[-700:]}")
-    return done.stdout.strip()
+    return printed.strip().rpartition("\n")[2]
 
 
 def _find_python(python: str | None) -> Path:
@@ -133,29 +126,50 @@ def _key(request: EnvironmentRequest, base: Interpreter, pins: dict[str, str]) -
     return digest.hexdigest()[:20]
 
 
-def _sources(path: Path) -> Iterator[Path]:
-    if path.is_file():
-        yield path
-    elif path.is_dir() and not (path / "pyvenv.cfg").exists() and not (path / "run.sqlite").exists():
-        for inner in sorted(path.iterdir()):
-            is_output = inner.name in _BUILD_OUTPUT or inner.name.endswith(".egg-info")
-            if not (is_output or inner.name.startswith(".") or (inner.is_symlink() and inner.is_dir())):
-                yield from _sources(inner)
+def _sources(path: Path) -> list[Path]:
+    """A project within a larger repository, such as a solver's Python bindings, compiles that one's sources too."""
+    if not path.is_dir():
+        return [path] * path.is_file()
+    files = [path / file for file in project_files(path) if not file.name.startswith(".")]
+    if tracked_in(path) and not (path / ".git").exists():
+        top = surroundings(path)
+        files += [top / name for name in tracked_in(top) if COMPILED.fullmatch(name)]
+    return [file for file in dict.fromkeys(files) if file.is_file()]
 
 
 @contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[int]:
     import fcntl
 
     folder.parent.mkdir(parents=True, exist_ok=True)
     with open(f"{folder}.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+        yield lock.fileno()
 
 
-def _build(folder: Path, base: Interpreter, request: EnvironmentRequest, pins: dict[str, str]) -> None:
+def _from_clean_copies(requirements: Sequence[str], target: Path) -> list[str]:
+    """The requirements with each project's folder replaced by a copy, so that no build reads or leaves output there."""
+    paths = [path for path in local_paths(requirements) if path.exists()]
+    if not any(path.is_dir() for path in paths):
+        return list(requirements)
+    places = mirror(paths, target)
+    names = "|".join(re.escape(str(path)) for path in sorted(places, reverse=True))
+
+    def moved(text: str) -> str:
+        return re.sub(rf"(?<![\w.-])({names})(?![\w.-])", lambda found: str(places[Path(found[1])]), text)
+
+    for path, place in places.items():
+        if is_requirements_file(str(path)):
+            place.write_text(moved(requirements_text(path)), encoding="utf-8")
+    return list(map(moved, requirements))
+
+
+def _build(
+    folder: Path, base: Interpreter, request: EnvironmentRequest, pins: dict[str, str], lock: int
+) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     _uv("venv", "--no-project", "--python", base.executable, folder)
+    requirements = _from_clean_copies(request.requirements, folder / "sources")
     python, constraints = folder / "bin" / "python", folder / "constraints.txt"
     # On the host's own Python, the host's NumPy and SciPy serve, with no download.
     same_python = base.executable.resolve() == Path(sys.executable).resolve()
@@ -166,7 +180,7 @@ def _build(folder: Path, base: Interpreter, request: EnvironmentRequest, pins: d
         constraints.write_text("".join(f"{name}=={version}\n" for name, version in pinned.items()))
         base_packages = () if same_python and pinned else _BASE
         try:
-            _install(python, request.requirements, [*base_packages, *request.solvers, "-c", str(constraints)])
+            _install(python, requirements, [*base_packages, *request.solvers, "-c", str(constraints)], lock)
             break
         except InputError:
             if not pinned:
@@ -176,7 +190,7 @@ def _build(folder: Path, base: Interpreter, request: EnvironmentRequest, pins: d
         _link_from_host(name, built.site_packages)
 
 
-def _install(python: Path, requirements: Sequence[str], more: Sequence[str]) -> None:
+def _install(python: Path, requirements: Sequence[str], more: Sequence[str], lock: int) -> None:
     arguments = [
         word for one in requirements for word in (["-r", one] if is_requirements_file(one) else [one])
     ]
@@ -184,11 +198,9 @@ def _install(python: Path, requirements: Sequence[str], more: Sequence[str]) -> 
         if variable.replace("PIP", "UV") not in os.environ:
             arguments += [word for value in os.environ.get(variable, "").split() for word in (flag, value)]
     arguments += ["--no-index"] * (os.environ.get("PIP_NO_INDEX", "").lower() in ("1", "true", "yes"))
-    # uv would take a project's folder for unchanged as long as its pyproject.toml is.
-    arguments += ["--refresh"] * any(path.is_dir() for path in local_paths(requirements))
     # Relative paths in a requirements file are taken from where it lies.
     folder = next((Path(one).parent for one in requirements if is_requirements_file(one)), None)
-    _uv("pip", "install", "--python", python, *arguments, *more, folder=folder)
+    _uv("pip", "install", "--python", python, *arguments, *more, folder=folder, locks=[lock])
 
 
 def _link_from_host(name: str, site_packages: Path) -> None:
