@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import importlib
+import inspect
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -10,7 +11,7 @@ from typing import Any, Protocol
 
 from ..problems.check.criteria import STRICT
 from ..problems.errors import InputError
-from ..problems.options import options_of
+from ..problems.options import options_of, parameters_of
 from ..problems.problem import Problem
 from ..problems.solution import Solution
 from .registry import Algorithm, Unsupported
@@ -19,6 +20,8 @@ from .registry import Algorithm, Unsupported
 _PACKAGES = {"pybobyqa": "Py-BOBYQA"}
 #: A margin asks for no more than this, since in double precision solvers stall beyond it.
 FINEST_TOLERANCE = 1e-10
+#: A margin that the user states may go down to the least tolerance that solvers accept.
+_FINEST_ON_REQUEST = 1e-14
 
 
 class Clock(Protocol):
@@ -54,10 +57,6 @@ def margin_of(entry: Algorithm, options: Mapping[str, Any], criterion: str) -> f
     return margin
 
 
-def asked_tolerance(tolerance: float, margin: float) -> float:
-    return max(tolerance / margin, min(tolerance, FINEST_TOLERANCE))
-
-
 def bind(
     entry: Algorithm, options: Mapping[str, Any], offered: Mapping[str, Any], clock: Clock | None = None
 ) -> Callable[[Problem], Any]:
@@ -70,15 +69,16 @@ def bind(
             importlib.import_module(module)
         except ImportError as error:
             package = module.partition(".")[0]
-            raise Unsupported(
-                f"{error}. Install it with: pip install {_PACKAGES.get(package, package)}"
-            ) from None
-    values = {key: value for key, value in offered.items() if key in entry.options} | dict(options)
+            hint = entry.install or f"pip install {_PACKAGES.get(package, package)}"
+            raise Unsupported(f"{error}. Install it with: {hint}") from None
+    named, takes_all = entry.options, _takes_all(entry.prepare)
+    values = {key: value for key, value in offered.items() if takes_all or key in named} | dict(options)
     if entry.margin is not None:
         margin = margin_of(entry, options, offered.get("check_criterion", STRICT))
         values.pop("margin", None)
         if "tolerance" in values:
-            values["tolerance"] = asked_tolerance(values["tolerance"], margin)
+            finest = _FINEST_ON_REQUEST if "margin" in options else FINEST_TOLERANCE
+            values["tolerance"] = max(values["tolerance"] / margin, min(values["tolerance"], finest))
     timer = clock or _WallClock()
     call = _in_stages(entry, values, timer) if entry.prepare or entry.finish else None
     solve = call or functools.partial(entry.function, **values)
@@ -93,19 +93,30 @@ def bind(
     return run
 
 
+@functools.cache
+def _takes_all(function: Callable[..., Any] | None) -> bool:
+    parameters = parameters_of(function) if function else []
+    return any(parameter.kind is inspect.Parameter.VAR_KEYWORD for parameter in parameters)
+
+
 def _in_stages(entry: Algorithm, values: Mapping[str, Any], clock: Clock) -> Callable[..., Any]:
     """`prepare`, the function and `finish` in turn. The first two get the options that they name."""
     prepare, finish = entry.prepare, entry.finish
     named, named_early = options_of(entry.function), options_of(prepare) if prepare else {}
-    early = {key: value for key, value in values.items() if key in named_early}
-    late = {key: value for key, value in values.items() if key in named or key not in named_early}
+    all_early, all_late = _takes_all(prepare), _takes_all(entry.function) and not _takes_all(prepare)
+
+    def shared_out(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        early = {key: value for key, value in given.items() if all_early or key in named_early}
+        return early, {key: given[key] for key in given if key in named or (all_late and key not in early)}
+
+    usual = shared_out(values)
 
     def call(problem: Problem, **more: Any) -> Any:
-        prepared = problem
+        prepared, (early, late) = problem, shared_out({**values, **more}) if more else usual
         if prepare:
             with clock.stopped():
-                prepared = prepare(problem, **early | {key: more[key] for key in more if key in named_early})
-        returned = entry.function(prepared, **(late | more if more else late))
+                prepared = prepare(problem, **early)
+        returned = entry.function(prepared, **late)
         with clock.stopped():
             returned = finish(prepared, returned) if finish else returned
             del prepared  # Freeing it is no part of the solve either.

@@ -41,6 +41,8 @@ class Algorithm:
     finish: Callable[[Any, Any], Any] | None = None
     margin: float | None = None
     isolated: bool = False
+    named_only: bool = False
+    install: str = ""
 
     @property
     def options(self) -> dict[str, Option]:
@@ -82,6 +84,8 @@ def algorithm(
     finish: Callable[[Any, Any], Any] | None = None,
     margin: float | None = None,
     isolated: bool = False,
+    named_only: bool = False,
+    install: str = "",
 ) -> Callable[[_Function], _Function]:
     """Register `function(problem, **options)`, which returns x or a `Solution`.
 
@@ -93,12 +97,14 @@ def algorithm(
     requires            Modules to import before the clock starts. If one is missing, the status is `unsupported`.
     compiles_per_shape  It compiles when it first meets a problem, as JAX does, so that solve is not timed.
     grace               The seconds after the time limit in which it may hand in its best point, before it is killed.
-    prepare             Runs untimed before every solve, on the problem and the options that it names. The
-                        function gets its result in place of the problem.
+    prepare             Runs untimed before every solve, on the problem and the options that it names (all,
+                        if it takes `**options`). The function gets its result in place of the problem.
     finish              `finish(prepared, returned)` runs untimed after every solve, and gives the answer.
                         The time of both is stored as `prepare_time`.
     margin              Under the strict check, its `tolerance` is the run's divided by this. It is an option too.
     isolated            It gets a process of its own even if it is built in, since its library clashes with others.
+    named_only          It runs only when it is named, and not in a suite that runs all algorithms.
+    install             How to install what it requires.
 
     Example:
 
@@ -126,7 +132,7 @@ def algorithm(
             margin,
             isolated,
         )
-        add_algorithm(Algorithm(name, function, solves, *declared))
+        add_algorithm(Algorithm(name, function, solves, *declared, named_only, install))
         return function
 
     return register

@@ -22,8 +22,8 @@ class Result:
     `message` is first read. Read one of them before changing x or the problem's arrays in place.
 
     `solve` makes it from the `problem`, the algorithm's `claim`, the `tolerance` and the `criterion`. The attributes
-    `x`, `dual`, `bound_dual`, `bound`, `iterations`, `counts`, `setup_time` and `solve_time` are those of the claim,
-    as in `Solution`. These come from the check:
+    `x`, `dual`, `bound_dual`, `slack`, `bound`, `iterations`, `counts`, `setup_time` and `solve_time` are those of
+    the claim, as in `Solution`. These come from the check:
 
     status     The `Status` that the check allows.
     objective  The objective at x, computed from the problem's own data.
@@ -55,6 +55,10 @@ class Result:
     @property
     def bound_dual(self) -> Any:
         return self._claim.bound_dual
+
+    @property
+    def slack(self) -> Any:
+        return self._claim.slack
 
     @property
     def setup_time(self) -> float | None:

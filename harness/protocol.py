@@ -15,6 +15,7 @@ from pathlib import Path
 from pickle import PickleBuffer
 from typing import Any, NamedTuple
 
+from ..problems.check.criteria import STRICT
 from ..problems.solution import Status
 from ..results.store.writer import Sample
 
@@ -22,10 +23,14 @@ from ..results.store.writer import Sample
 Plugin = Path | str
 
 SUCCESSES = frozenset({Status.SOLVED, Status.INFEASIBLE, Status.UNBOUNDED})
+#: An answer with one of these statuses stands, so that it is timed again and held to the limits.
+STANDING = SUCCESSES | {Status.FEASIBLE}
 
 #: However short the time limit, an import gets this many seconds.
 _SHORTEST_IMPORT_LIMIT = 15.0
 _LARGEST_BATCH = 32
+#: The audit of one problem may take this many time limits, but gets no less and no more than these seconds.
+_AUDIT_LIMITS, _AUDIT_SECONDS = 2.0, (10.0, 1200.0)
 
 
 def batch_lasting(seconds: float, one_solve: float) -> int:
@@ -64,6 +69,15 @@ class Rules:
     histories: bool
     #: Counts the solver seeds from 0. `seed` is that of the instances.
     seed_index: int = 0
+    #: The criterion by which answers are checked.
+    criterion: str = STRICT
+    keep_solutions: bool = False
+    #: Whether solvers get their declared margins, as they do when a run is ranked by the strict check.
+    with_margins: bool = True
+
+    @property
+    def audit_limit(self) -> float:
+        return min(max(_AUDIT_LIMITS * self.time_limit, _AUDIT_SECONDS[0]), _AUDIT_SECONDS[1])
 
     @property
     def solver_seed(self) -> int:
@@ -81,6 +95,8 @@ class Survey(NamedTuple):
     common: tuple[Plugin, ...]
     #: The plugin of each of the user's algorithms, or None if it was defined in the parent process.
     algorithms: Mapping[str, Plugin | None]
+    #: The built-in algorithms that need a process of their own.
+    isolated: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -133,6 +149,18 @@ class Outcome:
     first: FirstSolve | None = None
     #: Whether the timed solves ever slept or waited. If not, only other work can part their wall and CPU time.
     blocked: bool = True
+    #: The status that the algorithm gave its answer.
+    claimed: str = ""
+    #: The measures of the named criteria.
+    criteria: Mapping[str, float] = field(default_factory=dict)
+    #: The solver's own version and options.
+    provenance: Mapping[str, Any] | None = None
+    #: The answer's arrays as a `.npz` file, if the run keeps solutions.
+    solution: bytes = b""
+    #: The share of the sample's time in which other work kept it from a processor.
+    waited: float = 0.0
+    #: What went wrong outside the algorithm, if that is why it failed.
+    outside_fault: str = ""
 
     @property
     def succeeded(self) -> bool:
@@ -185,9 +213,12 @@ class Report(NamedTuple):
     spoiled: bool = False
     #: Given only when it has grown.
     usage: Usage | None = None
+    provenance: Mapping[str, Any] | None = None
+    waited: float = 0.0
 
 
-_SIZE = 32
+#: The bytes of the numbers in shared memory, and of those and the text after them.
+_NUMBERS, _SIZE = 32, 256
 _PHASE, _DEADLINE, _RESIDENT, _RESUMED = range(4)
 
 #: Seconds allowed for each step that is not a solve, so that nothing can hang for ever.
@@ -200,13 +231,19 @@ class Phase(IntEnum):
     COMPILING = 2
     SOLVING = 3
     CHECKING = 4
+    #: In an algorithm's `prepare` or `finish`.
+    CONVERTING = 5
 
 
 class Fault(Exception):
     """A call to a worker did not return."""
 
-    def __init__(self, status: Status, message: str, phase: Phase = Phase.PREPARING) -> None:
+    def __init__(
+        self, status: Status, message: str, phase: Phase = Phase.PREPARING, killed: bool = False
+    ) -> None:
         super().__init__(message)
+        #: Whether the process was ended by a signal that only someone else sends, or lost its supervisor.
+        self.killed = killed
         self.status, self.message, self.phase = status, message, phase
 
 
@@ -227,7 +264,16 @@ class SharedPhase:
     """
 
     def __init__(self, descriptor: int) -> None:
-        self._slots = memoryview(mmap.mmap(descriptor, _SIZE)).cast("d")
+        memory = memoryview(mmap.mmap(descriptor, _SIZE))
+        self._slots, self._text = memory[:_NUMBERS].cast("d"), memory[_NUMBERS:]
+
+    def announce(self, text: str) -> None:
+        """Say what is taking long, or with "" that it has ended."""
+        self._text[:] = text.encode()[: len(self._text)].ljust(len(self._text), b"\0")
+
+    @property
+    def announcement(self) -> str:
+        return bytes(self._text).rstrip(b"\0").decode(errors="replace")
 
     def show(self, phase: Phase, seconds: float = CHORE_LIMIT) -> None:
         # The harness may read between any two of these stores.

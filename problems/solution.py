@@ -52,6 +52,7 @@ class Solution:
     infeasible_or_unbounded
                 The solver cannot tell these two statuses apart, so the check settles it.
     bound_dual  The multipliers of the variables' bounds, positive on a lower bound.
+    slack       A conic answer's s.
     setup_time, solve_time
                 The seconds that the solver itself reports. Each becomes a column of the results.
     provenance  The solver's own "version", and the "options" that it really ran with. A run stores them.
@@ -69,6 +70,7 @@ class Solution:
     bound: float | None = None
     infeasible_or_unbounded: bool = field(default=False, kw_only=True)
     bound_dual: Any = field(default=None, kw_only=True)
+    slack: Any = field(default=None, kw_only=True)
     setup_time: float | None = field(default=None, kw_only=True)
     solve_time: float | None = field(default=None, kw_only=True)
     provenance: Mapping[str, Any] | None = field(default=None, kw_only=True, repr=False)
@@ -77,7 +79,7 @@ class Solution:
         self, x: Any = None, status: Status = Status.SOLVED, iterations: int | None = None, dual: Any = None,
         counts: Mapping[str, float] | None = None, message: str = "", bound: float | None = None,
         *, trace: Any = None, infeasible_or_unbounded: bool = False, bound_dual: Any = None,
-        setup_time: float | None = None, solve_time: float | None = None,
+        slack: Any = None, setup_time: float | None = None, solve_time: float | None = None,
         provenance: Mapping[str, Any] | None = None,
     ) -> None:  # fmt: skip
         # The initializer that `dataclass` writes for a frozen class takes as long as a small solve.
@@ -86,4 +88,5 @@ class Solution:
         fields["counts"], fields["message"] = {} if counts is None else counts, message
         fields["trace"], fields["bound"] = trace, bound
         fields["infeasible_or_unbounded"], fields["bound_dual"] = infeasible_or_unbounded, bound_dual
+        fields["slack"] = slack
         fields["setup_time"], fields["solve_time"], fields["provenance"] = setup_time, solve_time, provenance

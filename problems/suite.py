@@ -85,7 +85,12 @@ class Suite:
             values[key] = known[key].parse(text)
         lister = functools.partial(self.instances, **{key: values.pop(key) for key in own if key in values})
         instances = functools.update_wrapper(lister, self.instances)
-        return replace(self, name=label, instances=instances, problem_options=values)
+        from_file = self.from_file
+        if from_file and (
+            named := {key: lister.keywords[key] for key in lister.keywords if key in options_of(from_file)}
+        ):
+            from_file = functools.partial(from_file, **named)
+        return replace(self, name=label, instances=instances, from_file=from_file, problem_options=values)
 
 
 def _generator(*key: object) -> np.random.Generator:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+os.environ.setdefault("RHOTAU_BUSY_SHARE", "1")  # Tests run side by side, and some count the solves of a run.
 gc.set_threshold(50_000)  # Collections would otherwise slow every import and compilation.
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

@@ -66,6 +66,11 @@ experiment_options = together(
         metavar="T[,T…]",
         help="The largest residual that the check accepts. Several give a profile each.",
     ),
+    click.option(
+        "--criterion",
+        metavar="NAME[:TOLERANCE]",
+        help="What counts as solved: strict, absolute, relative, pdlp, miplib, dimacs or claimed.",
+    ),
     click.option("--histories", is_flag=True, default=None, help="Also record convergence histories."),
     click.option("--cluster", metavar="ADDRESS", help="Run on this dask.distributed scheduler."),
 )

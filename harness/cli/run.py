@@ -11,6 +11,10 @@ from .flags import FOLDER, config_for, experiment_options, typed_command
 @click.command("run")
 @experiment_options
 @click.option("--out", type=FOLDER, metavar="DIR", help="The run's folder; name it again to resume.")
+@click.option("--keep-solutions", is_flag=True, default=None, help="Store each answer's x and multipliers.")
+@click.option(
+    "--shard", metavar="I/N", help="Measure only the I-th of N shares of the problems; see `bench merge`."
+)
 @click.option(
     "--extend",
     is_flag=True,
@@ -21,7 +25,7 @@ from .flags import FOLDER, config_for, experiment_options, typed_command
     "--retry",
     multiple=True,
     metavar="STATUS[,STATUS]",
-    help="Measure these cells of the run in --out again, or `all`. The limits may be raised.",
+    help="Measure these cells of the run in --out again, or `busy`, or `all`. The limits may be raised.",
 )
 def command(config: Path | None, **options: Any) -> None:
     """Measure algorithms on a suite, check every answer, and draw profiles.
@@ -31,10 +35,11 @@ def command(config: Path | None, **options: Any) -> None:
     from ..planning.experiment import make_experiment
     from ..running.execution import execute
 
-    execute(make_experiment(options, config_for(config, options)), typed_command(), _show)
+    execute(make_experiment(options, config_for(config, options)), typed_command(), show)
 
 
-def _show(folder: Path) -> None:
+def show(folder: Path) -> None:
+    """Write a run's files, and print its summary."""
     from ...reports.run_files import write_run_files
     from ...reports.terminal import print_run_summary
     from ...results.store.run import open_run

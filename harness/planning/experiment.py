@@ -4,14 +4,18 @@ import contextlib
 import glob
 import math
 import os
-import tomllib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from ...problems.check.criteria import split_criterion
 from ...problems.errors import InputError, unknown_name
 from ...problems.solution import Status
+from ...results.errors import ResultsError
+from ...results.store.writer import BUSY
+from ...results.text.nested import load_toml
 from ..protocol import ProblemSpec
 from ..sizes import format_size, parse_size
 from . import SCALES
@@ -58,6 +62,10 @@ class Experiment:
     retry: tuple[str, ...] = ()
     #: What each named environment consists of.
     env: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    criterion: str | None = None
+    keep_solutions: bool = False
+    #: Which share of the problems, counted from 1, and of how many.
+    shard: tuple[int, int] | None = None
     tolerances: tuple[float, ...] = ()
     #: The options that the user stated.
     given: frozenset[str] = field(default=frozenset(), compare=False)
@@ -70,12 +78,22 @@ def make_experiment(
     """Validate `options`, laid over those in the file `config`. An option that is None or empty is not given."""
     given = {key: _convert(key, value) for key, value in options.items() if value is not None}
     given = {key: value for key, value in given.items() if value != ()}
-    filed = _read_config(config) if config else {}
+    given, filed = _with_own_tolerance(given), _with_own_tolerance(_read_config(config) if config else {})
     environments = {**dict(filed.pop("env", ())), **given.get("env", {})}
     given = filed | given | ({"env": environments} if environments else {})
     levels = given.get("tolerance")
     tightest = {"tolerance": levels[-1], "tolerances": levels} if levels else {}
     return Experiment(**{**(defaults or {}), **given, **tightest}, given=frozenset(given))
+
+
+def _with_own_tolerance(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with a criterion `NAME:TOLERANCE` taken apart."""
+    if "criterion" not in options:
+        return options
+    name, level = split_criterion(options["criterion"])
+    if level and options.get("tolerance", (level,)) != (level,):
+        raise InputError(f"the criterion {options['criterion']} and --tolerance differ: give one of them")
+    return options | {"criterion": name} | ({"tolerance": (level,)} if level else {})
 
 
 def _read_config(path: Path) -> dict[str, Any]:
@@ -84,7 +102,7 @@ def _read_config(path: Path) -> dict[str, Any]:
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         options = {}
-        for written, value in tomllib.loads(text.replace("\r\n", "\n")).items():
+        for written, value in load_toml(text.replace("\r\n", "\n"), str(path)).items():
             key = written.lower().replace("-", "_")
             key = {"plugin": "plugins", "envs": "env", "environments": "env"}.get(key, key)
             options[key] = _convert(key, value, path.parent)
@@ -93,14 +111,21 @@ def _read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text: save it as UTF-8") from None
-    except (tomllib.TOMLDecodeError, InputError) as error:
+    except ResultsError as error:
+        raise InputError(str(error)) from None
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def _convert(key: str, value: Any, folder: Path = Path()) -> Any:
     match key:
-        case "suite" | "cluster":
+        case "suite" | "cluster" | "criterion":
             return _text(key, value)
+        case "shard":
+            numbers = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", _text(key, value))
+            if not numbers or not 1 <= int(numbers[1]) <= int(numbers[2]):
+                raise InputError(f"shard must be I/N with I from 1 to N, such as 2/8, not {value!r}")
+            return int(numbers[1]), int(numbers[2])
         case "scale":
             if value not in SCALES:
                 raise unknown_name("scale", str(value), SCALES)
@@ -130,8 +155,8 @@ def _convert(key: str, value: Any, folder: Path = Path()) -> Any:
             return tuple(sorted({_positive(key, level) for level in _numbers(value)}, reverse=True))
         case "retry":
             words = [word.strip().lower() for text in _texts(key, value) for word in text.split(",")]
-            if unknown := [word for word in words if word not in (*Status, "all")]:
-                raise unknown_name("status", unknown[0], [*Status, "all"])
+            if unknown := [word for word in words if word not in (*Status, BUSY, "all")]:
+                raise unknown_name("status", unknown[0], [*Status, BUSY, "all"])
             return tuple(sorted(map(str, Status) if "all" in words else set(words)))
         case "memory_limit":
             size = parse_size(value)
@@ -139,7 +164,7 @@ def _convert(key: str, value: Any, folder: Path = Path()) -> Any:
                 smallest = format_size(_SMALLEST_MEMORY_LIMIT)
                 raise InputError(f"the memory limit {value!r} is below {smallest}: give a unit, as in 512MB")
             return size
-        case "histories" | "extend":
+        case "histories" | "extend" | "keep_solutions":
             if not isinstance(value, bool):
                 raise InputError(f"{key} must be true or false, not {value!r}")
             return value

@@ -1,8 +1,8 @@
 """A plan: an experiment with every default and pattern resolved."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,12 @@ class Plan:
     seeds: int
     #: From the loosest to the tightest, which is that of `rules`.
     tolerances: tuple[float, ...]
+    #: The criterion by which the run is shown. Only "claimed" differs from that of `rules`.
+    criterion: str = ""
+    #: What the run's reader must know of the problem type and the algorithms: see `results.store.declared`.
+    declared: Mapping[str, Any] = field(default_factory=dict)
+    #: If `problems` are only a shard: its number, how many there are, and the problems of them all.
+    shard: tuple[int, int, tuple[ProblemSpec, ...]] | None = None
 
     @property
     def cells(self) -> int:
@@ -32,12 +38,22 @@ class Plan:
 
     def record(self) -> dict[str, Any]:
         """What the store keeps, and what must be equal for a run to resume."""
-        names = "\0".join(sorted(entry.name + entry.content for entry in self.problems))
         return {
-            **{key: value for key, value in asdict(self.rules).items() if key != "seed_index"},
+            **{
+                key: value
+                for key, value in asdict(self.rules).items()
+                if key not in ("seed_index", "with_margins")
+            },
+            "criterion": self.criterion or self.rules.criterion,
+            "shard": self.shard and f"{self.shard[0]}/{self.shard[1]}",
             "seeds": self.seeds,
             "tolerances": list(self.tolerances),
             "algorithms": list(self.algorithms),
             "costs": list(self.costs),
-            "problems": f"{len(self.problems)} with hash {hashlib.sha256(names.encode()).hexdigest()[:12]}",
+            "problems": problems_record(self.problems),
         }
+
+
+def problems_record(problems: Sequence[ProblemSpec]) -> str:
+    names = "\0".join(sorted(entry.name + entry.content for entry in problems))
+    return f"{len(problems)} with hash {hashlib.sha256(names.encode()).hexdigest()[:12]}"

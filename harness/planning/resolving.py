@@ -5,10 +5,13 @@ import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from ...algorithms.binding import FINEST_TOLERANCE, margin_of
 from ...algorithms.installed import installed_plugins
-from ...algorithms.options import expand_grid, name_in, options_of, parse_options, split_selection
+from ...algorithms.options import expand_grid, name_in, parse_options, split_selection
 from ...algorithms.registry import Unsupported, algorithms_for, find_algorithm, user_algorithms
+from ...problems.check.criteria import CLAIMED, STRICT, criteria_of, find_criterion
 from ...problems.errors import InputError
 from ...problems.suite import Suite, find_suite
 from ..protocol import ProblemSpec, Rules
@@ -17,7 +20,7 @@ from .experiment import Experiment
 from .plan import Plan
 from .selection import join_problems, select_problems, suite_for_files
 
-FILLED_IN = ("tolerance", "time_limit", "threads", "seed", "history")
+FILLED_IN = ("tolerance", "time_limit", "threads", "seed", "history", "check_criterion")
 
 
 def make_plan(
@@ -52,6 +55,11 @@ def make_plan(
     if not lenient and not (labels and problems):
         lacking = "problems" if labels else "algorithms"
         raise InputError(f"suite {suite.name} has no {lacking} at scale {experiment.scale}")
+    is_claimed = experiment.criterion == CLAIMED
+    named = find_criterion(suite.problem_type, None if is_claimed else experiment.criterion)
+    shard = (*experiment.shard, tuple(problems)) if experiment.shard else None
+    if shard:
+        problems = problems[shard[0] - 1 :: shard[1]]
     rules = Rules(
         suite=suite.name,
         scale=experiment.scale,
@@ -62,12 +70,17 @@ def make_plan(
         repeats=experiment.repeats or suite.repeats,
         threads=experiment.threads,
         histories=experiment.histories,
+        criterion=named.name if named else STRICT,
+        keep_solutions=experiment.keep_solutions,
+        with_margins=not is_claimed,
     )
+    criterion = CLAIMED if is_claimed else rules.criterion
     names = {label: name_in(split_label(label, experiment.env)[0]) for label in labels}
     on_host = [label for label in labels if not split_label(label, experiment.env)[1]]
     failed = {label: broken[names[label]] for label in on_host if names[label] not in known}
     built_in = {name for name, entry in known.items() if entry.built_in}
     own = [label for label in labels if names[label] not in built_in or label in unresolved]
+    resolved = {label: names[label] for label in labels if label not in unresolved}
     return Plan(
         rules,
         tuple(problems),
@@ -79,7 +92,39 @@ def make_plan(
         tuple(str(warning.message) for warning in warned),
         seeds=experiment.seeds,
         tolerances=experiment.tolerances or (rules.tolerance,),
+        criterion=criterion,
+        declared=_declared(suite, rules, criterion, resolved, experiment),
+        shard=shard,
     )
+
+
+def _declared(
+    suite: Suite, rules: Rules, criterion: str, names: Mapping[str, str], experiment: Experiment
+) -> dict[str, Any]:
+    """The problem type's criteria, and the margin of each label in `names` that is known here."""
+    kind, known = suite.problem_type, algorithms_for(suite.problem_type)
+    entries = {label: known[name] for label, name in names.items() if name in known}
+    return {
+        "checked_by": rules.criterion,
+        "criteria": {
+            name: {
+                "sentence": own.sentence,
+                "formula": own.formula,
+                "measures": own.names(),
+                "feasibility": own.names(feasibility_only=True),
+                "scale_free": own.scale_free or name,
+            }
+            for name, own in criteria_of(kind).items()
+            if kind.always_measured or rules.criterion != STRICT
+        },
+        "incumbents": kind.has_incumbents,
+        "margins": {
+            label: margin_of(entry, parse_options(entry, split_label(label, experiment.env)[0]), criterion)
+            for label, entry in entries.items()
+            if "tolerance" in entry.options or entry.margin is not None
+        },
+        "finest_tolerance": FINEST_TOLERANCE,
+    }
 
 
 def _selection(
@@ -125,7 +170,11 @@ def _default_algorithms(
             f"{experiment.plugins[0].name} registers no algorithm for suite {suite.name}: "
             f'decorate a function with @algorithm("name", solves={suite.problem_type.__name__})'
         )
-    return [*(suite.algorithms or (entry.name for entry in known.values())), *own, *broken]
+    return [
+        *(suite.algorithms or (entry.name for entry in known.values() if not entry.named_only)),
+        *own,
+        *broken,
+    ]
 
 
 def expand_here(suite: str, text: str) -> list[str] | None:
@@ -141,7 +190,7 @@ def _expand(suite: Suite, text: str) -> list[str]:
     labels = expand_grid(entry, text)
     for label in labels:
         given = {*parse_options(entry, label), *FILLED_IN}
-        for name, option in options_of(entry.function).items():
+        for name, option in entry.options.items():
             if option.default is inspect.Parameter.empty and name not in given:
                 raise InputError(
                     f"option {name} of {entry.name} has no default: write {entry.name}:{name}=VALUE"

@@ -10,29 +10,37 @@ from typing import Any
 from ...problems.errors import InputError, unknown_name
 from ...results.store.database import FILE_NAME, read_meta, snapshot
 from ..protocol import ProblemSpec
-from .experiment import Earlier, Experiment
+from .experiment import Earlier, Experiment, make_experiment
 from .plan import Plan
 
 #: What the stored plan settles, unless the user states otherwise.
 _SETTLED = (
     *("suite", "scale", "seed", "seeds", "repeats", "time_limit", "memory_limit"),
-    *("threads", "jobs", "histories"),
+    *("threads", "jobs", "histories", "criterion", "keep_solutions"),
 )
 
 
 def request_record(experiment: Experiment, plan: Plan, folder: Path) -> dict[str, Any]:
     """What a plan's record lacks for the plan to be made again."""
-    return {
+    whole = {"all_problems": _records(plan.shard[2])} if plan.shard else {}
+    return whole | {
         "folder": str(folder.resolve()),
         "plugins": list(map(str, experiment.plugins)),
         "env": dict(experiment.env),
-        "problems": [asdict(spec) | {"file": spec.file and str(spec.file)} for spec in plan.problems],
+        "problems": _records(plan.problems),
     }
+
+
+def _records(problems: Sequence[ProblemSpec]) -> Any:
+    return [asdict(spec) | {"file": spec.file and str(spec.file)} for spec in problems]
 
 
 def on_top_of(experiment: Experiment, stored: Mapping[str, Any], folder: Path) -> Experiment:
     """The stored run's experiment, with what `experiment` states laid over it. `stored` is the table `meta`."""
     plan, request = stored["plan"], stored["request"]
+
+    if plan.get("shard") and experiment.extend:
+        raise InputError(f"{folder} is shard {plan['shard']}: merge the shards, and extend the merged run")
 
     def located(path: str) -> Path:
         """A file that is gone may have moved along with the run."""
@@ -45,7 +53,7 @@ def on_top_of(experiment: Experiment, stored: Mapping[str, Any], folder: Path) -
         raise InputError(f"the run's plugin {gone[0]} is gone: name its new place with --plugin")
     problems = tuple(
         ProblemSpec(**spec | {"data": tuple(spec["data"]), "file": spec["file"] and located(spec["file"])})
-        for spec in request["problems"]
+        for spec in request.get("all_problems", request["problems"])
     )
     environments = {
         name: tuple(str(located(value)) if os.path.isabs(value) else value for value in values)
@@ -54,9 +62,10 @@ def on_top_of(experiment: Experiment, stored: Mapping[str, Any], folder: Path) -
     tolerances = tuple(sorted({*plan["tolerances"], *experiment.tolerances}, reverse=True))
     return replace(
         experiment,
-        **{key: plan[key] for key in _SETTLED if key not in experiment.given},
+        **{key: plan[key] for key in _SETTLED if key in plan and key not in experiment.given},
         plugins=tuple(dict.fromkeys((*plugins, *experiment.plugins))),
         env={**environments, **experiment.env},
+        shard=experiment.shard or make_experiment({"shard": plan.get("shard")}).shard,
         tolerance=tolerances[-1],
         tolerances=tolerances,
         earlier=Earlier(tuple(plan["algorithms"]), problems, plugins, experiment.tolerances),
@@ -73,8 +82,15 @@ def one_problem(experiment: Experiment, path: Path, name: str) -> Experiment:
         raise unknown_name("problem in this run", name, names)
     # Format 1 kept neither the plugins nor the problems' files, so only a suite's own problem can be found.
     request = stored.get("request", {"plugins": [], "problems": []})
+    request.pop("all_problems", None)
     request["problems"] = [spec for spec in request["problems"] if spec["name"] == name]
-    plan = {"seeds": 1, "tolerances": [stored["plan"]["tolerance"]], **stored["plan"], "algorithms": []}
+    plan = {
+        "seeds": 1,
+        "tolerances": [stored["plan"]["tolerance"]],
+        **stored["plan"],
+        "algorithms": [],
+        "shard": None,
+    }
     whole = on_top_of(experiment, {"plan": plan, "request": request}, file.parent)
     return replace(whole, extend=True, problems=() if request["problems"] else (name,))
 

@@ -1,5 +1,6 @@
 """Take checked samples of contestants, each in its own environment, on one problem at a time."""
 
+import math
 import re
 import threading
 from collections.abc import Callable, Sequence
@@ -13,6 +14,7 @@ from ...results.store.writer import Sample
 from ..planning.environments import split_label
 from ..planning.installing import build_environment
 from ..protocol import (
+    STANDING,
     Answer,
     Fault,
     Judging,
@@ -28,6 +30,7 @@ from ..protocol import (
 from ..sizes import format_size
 from ..worker.state import WorkerState
 from .environment import Environment
+from .faults import Disturbances, full_disk
 from .output import CappedOutput
 from .progress import note
 from .scratch import Scratch
@@ -38,6 +41,8 @@ _Reply = TypeVar("_Reply")
 #: The name of the environment that `bench` itself runs in.
 HOST = ""
 _TRIES_IF_SUSPENDED = 5
+#: The seconds of a solve that spans a few polls of its threads.
+_SHORTEST_POLLED = 0.25
 _NOTHING = Usage()
 _LACKING = re.compile(r"failed while importing|InputError: unknown \w+ algorithm")
 _LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
@@ -67,6 +72,7 @@ class Engine:
         self.settings = settings
         #: Receives what the workers print.
         self.output = CappedOutput()
+        self.disturbances = Disturbances()
         self._scratch = Scratch()
         self._cancelled = False
         self._environments: dict[str, Environment] = {}
@@ -160,7 +166,12 @@ class Engine:
         """Have the judge build a problem. Raises Fault if it cannot."""
         self._problem = _Loaded(spec, rules)
         try:
-            self._judge()
+            try:
+                self._judge()
+            except Fault as fault:
+                if not fault.killed:
+                    raise
+                self._judge()
         except (Fault, InputError) as error:
             self._problem = None
             raise Fault(Status.ERROR, f"the problem could not be built: {error}") from None
@@ -179,10 +190,14 @@ class Engine:
 
     def judge(self, claim: Packed) -> Outcome:
         with self._judge_lock:
-            try:
-                return self._judge().call(WorkerState.judge, claim)
-            except Fault as fault:
-                return Outcome(fault.status, fault.message)
+            for _ in range(2):  # A judge that was killed from outside gets another try.
+                try:
+                    return self._judge().call(WorkerState.judge, claim)
+                except Fault as fault:
+                    failure = _outcome_of(fault)
+                if not failure.outside_fault:
+                    break
+            return failure
 
     def usage(self, label: str) -> Usage:
         """What a contestant's workers have used so far. Built-in algorithms share theirs."""
@@ -199,21 +214,36 @@ class Engine:
         """
         algorithm, name = self.split(label)
         environment = self.environment(name)
+        was_killed = False
         for _ in range(_TRIES_IF_SUSPENDED):
             try:
                 worker = environment.worker_for(self._loaded.rules.suite, algorithm)
             except Fault as fault:
-                return Outcome(fault.status, fault.message)
+                return _outcome_of(fault)
             outcome, suspended = self._sample(worker, name, algorithm, batch)
             if _lacks_a_plugin(outcome) and environment.load_all_plugins(worker):
                 continue
+            if outcome.outside_fault and not was_killed:
+                was_killed = True
+                continue
+            if outcome.status in (Status.ERROR, Status.CRASHED):
+                return replace(outcome, outside_fault=self._cause_outside(outcome))
             if not suspended or outcome.status in (Status.WRONG, Status.UNVERIFIED):
                 return outcome
             if outcome.first:
                 worker.stop()  # Only a fresh process can solve the problem for the first time again.
-        return Outcome(
-            Status.ERROR, f"it was suspended in each of {_TRIES_IF_SUSPENDED} tries, and has no time"
-        )
+        message = f"it was suspended in each of {_TRIES_IF_SUSPENDED} tries, and has no time"
+        return Outcome(Status.ERROR, message, outside_fault=message)
+
+    def _cause_outside(self, outcome: Outcome) -> str:
+        """A solver that is killed outright twice running has most likely run out of memory, or killed itself."""
+        if outcome.outside_fault and "SIGKILL" not in outcome.message:
+            return outcome.outside_fault
+        return full_disk(outcome.message, self._scratch.path)
+
+    def replace_process(self, label: str) -> None:
+        """Have the contestant's next sample taken in a fresh process."""
+        self._worker(label).stop()
 
     def history(self, label: str) -> tuple[Sequence[tuple[float, float]], Outcome | None]:
         """A convergence history from an untimed solve, and the verdict on that solve if there was one."""
@@ -244,6 +274,7 @@ class Engine:
         problem = self._loaded
         judge = self.environment().common_worker(problem.rules.suite)
         judge.output, judge.memory_limit = self.output, problem.rules.memory_limit
+        judge.subject = problem.spec.name
         if judge.holds is not problem:
             judge.call(WorkerState.load, problem.spec, problem.rules, Judging.HERE)
             judge.holds = problem
@@ -315,7 +346,7 @@ class Engine:
         except Fault as fault:
             timed_out = fault.status is Status.TIME_LIMIT and fault.phase is Phase.SOLVING
             sample = Sample(problem.rules.time_limit) if timed_out else None
-            report = Report(Outcome(fault.status, fault.message), sample=sample)
+            report = Report(_outcome_of(fault), sample=sample)
         assert worker.process is not None
         seen, suspended = worker.process.peak_memory, worker.process.suspended
         if report.spoiled:
@@ -338,6 +369,9 @@ class Engine:
             counts={**verdict.counts, **report.timings},
             first=report.first,
             blocked=report.blocked,
+            provenance=report.provenance,
+            # The worker sees only its main thread, and this process only the solves that last long enough to poll.
+            waited=max(report.waited, worker.process.waited if _was_long(report) else 0.0),
         )
         return _within_limits(outcome, problem.rules), suspended
 
@@ -362,15 +396,39 @@ class Engine:
 
 
 def worst_of(outcomes: Sequence[Outcome]) -> Outcome:
-    """A wrong answer comes first, then any other failure, and then the least accurate answer."""
-    return max(outcomes, key=lambda one: (one.status == Status.WRONG, not one.succeeded, one.residual or 0.0))
+    """A wrong answer comes first, then any other failure, and then the least accurate answer.
+
+    It has the worst value of each criterion's measures, so that the same holds when it is judged again.
+    """
+    worst = max(outcomes, key=_badness)
+    others = [one.criteria for one in outcomes if one.criteria and one.criteria is not worst.criteria]
+    if not (others and worst.criteria):
+        return worst
+    columns = {
+        name: [value, *(own.get(name, math.nan) for own in others)] for name, value in worst.criteria.items()
+    }
+    largest = {name: math.nan if any(map(math.isnan, own)) else max(own) for name, own in columns.items()}
+    return replace(worst, criteria=largest)
+
+
+def _badness(outcome: Outcome) -> tuple[bool, bool, bool, float]:
+    status = outcome.status
+    return status == Status.WRONG, status not in STANDING, not outcome.succeeded, outcome.residual or 0.0
+
+
+def _outcome_of(fault: Fault) -> Outcome:
+    return Outcome(fault.status, fault.message, outside_fault=fault.message if fault.killed else "")
+
+
+def _was_long(report: Report) -> bool:
+    return report.sample is not None and report.sample.time >= _SHORTEST_POLLED
 
 
 def _within_limits(outcome: Outcome, rules: Rules) -> Outcome:
-    if not (outcome.succeeded and outcome.sample):
+    if not (outcome.status in STANDING and outcome.sample):
         return outcome
     first = outcome.first.time if outcome.first and not outcome.first.cold else 0.0
-    if max(outcome.sample.time, first) > rules.time_limit:
+    if outcome.succeeded and max(outcome.sample.time, first) > rules.time_limit:
         return replace(outcome, status=Status.TIME_LIMIT, message="finished after the time limit")
     if rules.memory_limit and (peak := outcome.peak_memory or 0) > rules.memory_limit:
         message = f"used {format_size(peak)}, over the memory limit"

@@ -29,10 +29,12 @@ class Environment:
         self._lister = self._worker(settings.plugins, surveyed=False)
         self._common: dict[tuple[Plugin, ...], Worker] = {}
         self._own: dict[str, Worker] = {}
+        self._isolated: dict[str, Worker] = {}
 
     @property
     def workers(self) -> list[Worker]:
-        return list(dict.fromkeys([self._lister, *self._common.values(), *self._own.values()]))
+        apart = [*self._own.values(), *self._isolated.values()]
+        return list(dict.fromkeys([self._lister, *self._common.values(), *apart]))
 
     def _worker(
         self, plugins: tuple[Plugin, ...], own: Plugin | None = None, surveyed: bool = True
@@ -91,6 +93,10 @@ class Environment:
         except InputError as error:
             failed = next(iter(self.failures().values()), None)
             raise Fault(Status.ERROR, failed[1] if failed else str(error)) from None
+        if name in survey.isolated and name not in survey.algorithms:
+            if label not in self._isolated:
+                self._isolated[label] = self._worker(survey.common)
+            return self._isolated[label]
         if name not in survey.algorithms:
             if failed := self.failures().get(name):
                 raise Fault(Status(failed[0]), failed[1])

@@ -12,6 +12,7 @@ from ...results.store.database import FILE_NAME
 from ...results.store.writer import PROVISIONAL, Store
 from ..planning.definitions import Definitions
 from ..planning.experiment import Experiment
+from ..planning.plan import Plan
 from ..planning.stored import on_top_of
 from .capacity import usable_cores
 from .engine import Engine
@@ -83,13 +84,22 @@ def _execute(
         try:
             _collect(cells, sitting, store, on_cluster=cluster is not None)
             engine.stop()
-            finish(folder)
+            _require_results(store, plan)
+            if plan.problems:
+                finish(folder)
+            else:
+                note("This shard has no problem, since there are more shards than problems.")
         except KeyboardInterrupt:
             hint = resume_hint(command, experiment.out, folder)
             raise KeyboardInterrupt(
                 f"{store.count()} of {plan.cells} cells are saved. To resume:\n  {hint}"
             ) from None
     return folder
+
+
+def _require_results(store: Store, plan: Plan) -> None:
+    if faults := store.faults_if_all():
+        raise InputError(f"nothing could be measured: on {plan.problems[0].name}, {faults[0]}")
 
 
 def _stored_folder(experiment: Experiment) -> Path:
@@ -143,13 +153,13 @@ def _collect(
     logs = Logs(store.path.parent, list(axes))
     with contextlib.closing(cells), ProgressBar(plan.rules.suite, plan.cells, done) as bar:
         for together in cells:
-            for cell, _, identity in together:
+            for cell, _, identity, _ in together:
                 if identity:
                     keep_identity(store, cell.algorithm, cell.host * on_cluster, identity)
             if store.key_of(together[0].cell) in sitting.controls:
                 store.add_drift(*(own.cell for own in together if PROVISIONAL not in own.cell.facts))
                 continue
-            store.add(*(logs.keep(measured.cell, measured.printed) for measured in together))
+            store.add(*(logs.keep(own.cell, own.printed, own.solution) for own in together))
             for _ in together:
                 bar.advance()
     if sitting.size:

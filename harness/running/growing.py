@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...algorithms.options import name_in, split_selection
 from ...problems.errors import unknown_name
-from ...results.store.writer import Key
+from ...results.store.writer import BUSY, Key
 from ..planning.environments import split_label
 from ..planning.experiment import Experiment
 from ..planning.plan import Plan
@@ -25,6 +25,7 @@ class StoredCell(NamedTuple):
     status: str
     time: float
     sitting: int
+    busy: bool = False
 
 
 def stored_cells(folder: Path) -> dict[Key, StoredCell]:
@@ -36,8 +37,9 @@ def stored_cells(folder: Path) -> dict[Key, StoredCell]:
     indices = [seed - first for seed in cells["seed"]] if "seed" in run.keys else itertools.repeat(0)
     levels = cells["tolerance"] if "tolerance" in run.keys else itertools.repeat(run.plan["tolerance"])
     sittings = cells["sitting"] if run.has_grown else itertools.repeat(1)
+    busy = run.facts[BUSY].notna() if BUSY in run.facts else itertools.repeat(False)
     keys = map(Key, cells["problem"], cells["algorithm"], indices, levels)
-    return dict(zip(keys, map(StoredCell, cells["status"], cells["time"], sittings), strict=True))
+    return dict(zip(keys, map(StoredCell, cells["status"], cells["time"], sittings, busy), strict=True))
 
 
 def retry_request(experiment: Experiment, plan: Plan) -> dict[str, Any]:
@@ -85,11 +87,13 @@ def cells_to_retry(
 
     done = {other["number"] for other in itertools.takewhile(is_repeated, reversed(earlier))}
     wanted = {field: set(values) for field, values in sitting["retry"].items()}
+    statuses = wanted.pop("status")
     return {
         key
         for key, cell in cells.items()
         if cell.sitting not in done
-        if all((key._asdict() | cell._asdict())[field] in values for field, values in wanted.items())
+        if cell.status in statuses or (cell.busy and BUSY in statuses)
+        if all(getattr(key, field) in values for field, values in wanted.items())
     }
 
 

@@ -1,4 +1,4 @@
-"""Keep what solvers print in the run's folder."""
+"""Keep what solvers print, and on request their solutions, in the run's folder."""
 
 import hashlib
 import itertools
@@ -29,18 +29,23 @@ class Logs:
         self._folder = run_folder / "logs"
         self._room = _TOTAL_LIMIT - sum(file.stat().st_size for file in self._folder.glob("*/*.log"))
 
-    def keep(self, cell: Cell, printed: bytes) -> Cell:
-        """Write the log, and return the cell with the log's path among its facts. An earlier attempt keeps its own."""
-        if not printed or self._room <= 0:
-            return cell
+    def keep(self, cell: Cell, printed: bytes, solution: bytes = b"") -> Cell:
+        """Write the files, and return the cell with their paths among its facts. An earlier attempt keeps its own."""
+        facts = {"solution": self._write(cell, "solutions", ".npz", solution)} if solution else {}
+        if printed and self._room > 0:
+            facts["log"] = self._write(cell, "logs", ".log", printed)
+            self._room -= len(printed)
+            if self._room <= 0:
+                note(f"{self._folder} has reached {_TOTAL_LIMIT >> 20} MB; further output is not kept.")
+        return replace(cell, facts={**cell.facts, **facts}) if facts else cell
+
+    def _write(self, cell: Cell, kind: str, suffix: str, content: bytes) -> str:
         stem = ".".join(
             [file_name(cell.algorithm), *(f"{axis}={getattr(cell, axis)}" for axis in self._axes)]
         )
-        folder = self._folder / file_name(cell.problem)
+        folder = self._folder.parent / kind / file_name(cell.problem)
         folder.mkdir(parents=True, exist_ok=True)
-        paths = (folder / f"{stem}{f'~{number}' * (number > 1)}.log" for number in itertools.count(1))
+        paths = (folder / f"{stem}{f'~{number}' * (number > 1)}{suffix}" for number in itertools.count(1))
         path = next(path for path in paths if not path.exists())
-        self._room -= path.write_bytes(printed)
-        if self._room <= 0:
-            note(f"{self._folder} has reached {_TOTAL_LIMIT >> 20} MB; further output is not kept.")
-        return replace(cell, facts={**cell.facts, "log": path.relative_to(self._folder.parent).as_posix()})
+        path.write_bytes(content)
+        return path.relative_to(self._folder.parent).as_posix()

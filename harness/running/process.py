@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import os
 import select
 import signal
@@ -21,8 +22,10 @@ from ..protocol import Fault, Phase, SharedPhase, shared_file
 from ..sizes import format_size
 from ..worker.channel import Channel
 from ..worker.errors import describe_exit
+from ..worker.waiting import Threads, threads_of, waited_between
 from .capacity import available_memory
 from .output import CappedOutput
+from .progress import note
 
 _POLL_SECONDS = 0.02
 #: Finding descendants reads the whole process table, so it is done less often.
@@ -32,6 +35,10 @@ _LONGEST_PAUSE = 0.5
 #: A call is spoilt by pauses that make up this share of it.
 _SHARE_OF_PAUSES = 0.02
 _MACHINE_SHARE = 0.9
+#: A step that a worker announces is shown once it has taken this long.
+_NOTABLE_SECONDS = 2.0
+#: No fault of a solver raises these.
+_OUTSIDE_SIGNALS = (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
 
 
 class WorkerProcess:
@@ -79,16 +86,27 @@ class WorkerProcess:
         for source in (self._channel.fileno(), self._lifeline.fileno(), *[self._printed] * (not foreground)):
             self._events.register(source, select.POLLIN)
         self.alive, self._paused = True, False
+        #: The name of the problem, for what the worker announces.
+        self.subject = ""
         #: The most memory seen added by the worker and its descendants during the last call's solves.
         self.peak_memory = 0
         #: Whether the worker, this process or the machine was suspended during the last call.
         self.suspended = False
+        #: The scheduler's statistics of the family's threads at each poll during the last call's solves.
+        self._first_seen: tuple[float, Threads] | None = None
+        self._last_seen: tuple[float, Threads] = (0.0, {})
+
+    @property
+    def waited(self) -> float:
+        """The share of the last call's solves, as far as they were polled, in which other work held them up."""
+        (start, before), (end, after) = self._first_seen or self._last_seen, self._last_seen
+        return waited_between(before, after) / (end - start) if end > start else 0.0
 
     def call(
         self, method: Callable[..., Any], arguments: tuple[Any, ...], memory_limit: int, output: CappedOutput
     ) -> Any:
         self._shared.show(Phase.PREPARING)
-        self.peak_memory, self.suspended = 0, False
+        self.peak_memory, self.suspended, self._first_seen = 0, False, None
         self._pause(False)
         try:
             try:
@@ -96,7 +114,10 @@ class WorkerProcess:
                 self._wait_for_reply(memory_limit, output)
                 outcome, value, has_threads = self._channel.receive()
             except (EOFError, ConnectionError):
-                raise self._fault(Status.CRASHED, describe_exit(self._exit_code())) from None
+                code = self._exit_code()
+                fault = self._fault(Status.CRASHED, describe_exit(code))
+                fault.killed = code is None or -code in _OUTSIDE_SIGNALS
+                raise fault from None
             finally:
                 self.suspended |= self._shared.was_resumed()
         except BaseException:
@@ -123,6 +144,7 @@ class WorkerProcess:
         calendar, paused = time.time(), 0.0  # Only the calendar runs on while the machine sleeps.
         next_poll, next_family_poll = started + _POLL_SECONDS, started + 2 * _POLL_SECONDS
         family: list[psutil.Process] = []
+        step, step_shown_at = "", math.inf
         while True:
             ready = dict(self._events.poll(1000 * _POLL_SECONDS))
             now, before = time.monotonic(), calendar
@@ -141,6 +163,7 @@ class WorkerProcess:
             if self._lifeline.fileno() in ready:
                 raise EOFError
             if overdue:
+                self._watch_threads(family)
                 raise self._fault(Status.TIME_LIMIT, "stopped at the time limit")
             if now < next_poll:
                 continue
@@ -151,7 +174,20 @@ class WorkerProcess:
                     worker = psutil.Process(self.pid)
                     family = [worker, *worker.children(recursive=True)]
                     self.suspended |= worker.status() == psutil.STATUS_STOPPED
+                    self._watch_threads(family)
             self._enforce_memory(family, memory_limit)
+            if step != self._shared.announcement:
+                step = self._shared.announcement
+                step_shown_at = now + _NOTABLE_SECONDS if step else math.inf
+            elif now >= step_shown_at:
+                note(f"{self.subject}: {step}")
+                step_shown_at = math.inf
+
+    def _watch_threads(self, family: list[psutil.Process]) -> None:
+        if self._shared.phase is Phase.SOLVING:
+            known = self._last_seen[1] if self._first_seen else {}  # It keeps the threads that have ended.
+            self._last_seen = time.monotonic(), {**known, **threads_of(process.pid for process in family)}
+            self._first_seen = self._first_seen or self._last_seen
 
     def _enforce_memory(self, family: list[psutil.Process], limit: int) -> None:
         before, phase = self._shared.resident, self._shared.phase
@@ -167,7 +203,7 @@ class WorkerProcess:
             raise self._fault(Status.MEMORY_LIMIT, f"stopped at {format_size(resident)}: the machine is full")
 
     def _fault(self, status: Status, message: str) -> Fault:
-        """Only what happens during a solve or an import is the algorithm's doing."""
+        """Only what happens during a solve, a conversion or an import is the algorithm's doing."""
         phase = self._shared.phase
         if phase is Phase.SOLVING:
             return Fault(status, message, phase)

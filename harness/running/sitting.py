@@ -46,6 +46,7 @@ class Sitting:
         record = plan.record() | {"jobs": experiment.jobs, "cluster": bool(experiment.cluster)}
         meta = {
             "code": code_record(plan, defined),
+            "declared": plan.declared,
             "request": request_record(experiment, plan, store.path.parent),
         }
         problems = [(spec.name, spec.family, spec.parameters) for spec in plan.problems]

@@ -4,14 +4,14 @@ import functools
 import random
 import socket
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any, NamedTuple
 
 from ...problems.solution import Status
 from ...results.store.repeats import far_faster
-from ...results.store.writer import Cell, Sample
-from ..protocol import Fault, Outcome, ProblemSpec, Rules
+from ...results.store.writer import BUSY, OUTSIDE_FAULT, PROVISIONAL, RETAKES, UNBUILT, Cell, Sample
+from ..protocol import STANDING, Fault, Outcome, ProblemSpec, Rules
 from .engine import Engine, worst_of
 from .identity import Identity, identity_news
 from .output import CappedOutput
@@ -27,12 +27,14 @@ class Measured(NamedTuple):
     cell: Cell
     printed: bytes = b""
     identity: Identity | None = None
+    solution: bytes = b""
 
 
 @dataclass
 class _OpenCell:
     outcomes: list[Outcome] = field(default_factory=list)
     output: CappedOutput = field(default_factory=CappedOutput)
+    retakes: int = 0
 
 
 def measure_problem(
@@ -56,26 +58,46 @@ def measure_problem(
         engine.load(entry, rules)
     except Fault as fault:
         for label in open_cells:
+            failure = Outcome(fault.status, fault.message, outside_fault=fault.message)
             yield Measured(
-                make_cell(entry, label, [Outcome(fault.status, fault.message)]), engine.output.getvalue()
+                make_cell(entry, label, [failure], facts={UNBUILT: True}), engine.output.getvalue()
             )
         return
 
     shuffler = random.Random(f"{rules.solver_seed} {entry.name}")
     while open_cells:
         for label in shuffler.sample(list(open_cells), len(open_cells)):
-            outcomes, engine.output = open_cells[label].outcomes, open_cells[label].output
-            first = outcomes[0].sample if outcomes else None
-            outcomes.append(engine.sample(label, first.batch if first else None))
-            if not outcomes[-1].succeeded or len(outcomes) == rules.repeats:
-                del open_cells[label]
-                yield _close(engine, rules, entry, label, outcomes, recurs)
+            cell = open_cells[label]
+            engine.output = cell.output
+            _take_turn(engine, label, cell)
+            if cell.outcomes[-1].status not in STANDING or len(cell.outcomes) == rules.repeats:
+                yield _close(engine, rules, entry, label, open_cells.pop(label), recurs)
+
+
+def _take_turn(engine: Engine, label: str, cell: _OpenCell) -> None:
+    """Add a sample to the cell. One that other work on the machine disturbed is taken again."""
+    earlier = cell.outcomes[0].sample if cell.outcomes else None
+    outcome, retakes = engine.sample(label, earlier.batch if earlier else None), 0
+    while engine.disturbances.should_retake(outcome, retakes):
+        first, sample = outcome.first, outcome.sample
+        if first and sample and first.time == sample.time and not engine.is_built_in(label):
+            engine.replace_process(label)  # Only a fresh one can solve the problem for the first time again.
+        outcome, retakes = engine.sample(label, earlier.batch if earlier else None), retakes + 1
+        outcome = replace(outcome, first=outcome.first or first)
+    cell.outcomes.append(outcome)
+    cell.retakes += retakes
 
 
 def _close(
-    engine: Engine, rules: Rules, entry: ProblemSpec, label: str, outcomes: list[Outcome], recurs: bool
+    engine: Engine, rules: Rules, entry: ProblemSpec, label: str, open_cell: _OpenCell, recurs: bool
 ) -> Measured:
     facts: dict[str, Any] = {}
+    outcomes = open_cell.outcomes
+    waits = [outcome.waited for outcome in outcomes if engine.disturbances.is_disturbed(outcome)]
+    is_stopped = outcomes[-1].status == Status.TIME_LIMIT and engine.disturbances.is_disturbed(outcomes[-1])
+    # The median is spoilt only if half of the samples are.
+    load = {BUSY: round(median(waits), 2)} if is_stopped or 2 * len(waits) >= len(outcomes) else {}
+    load |= {RETAKES: open_cell.retakes} if open_cell.retakes else {}
     if not engine.is_built_in(label):
         trial = _trial_repeat(engine, label, outcomes, recurs)
         facts = _first_solve([*outcomes, *trial])
@@ -93,8 +115,9 @@ def _close(
         elif verdict and verdict.residual is None:
             history = ()
             engine.output.write(b"\n[the solve that records the history failed]\n")
-    cell = make_cell(entry, label, outcomes, history, facts)
-    return Measured(cell, engine.output.getvalue(), identity_news(engine, rules.suite, label))
+    cell = make_cell(entry, label, outcomes, history, facts | load)
+    identity = identity_news(engine, rules.suite, label)
+    return Measured(cell, engine.output.getvalue(), identity, worst_of(outcomes).solution)
 
 
 def _trial_repeat(engine: Engine, label: str, outcomes: Sequence[Outcome], recurs: bool) -> list[Outcome]:
@@ -137,6 +160,13 @@ def make_cell(
     worst = worst_of(outcomes)
     samples: list[Sample] = [outcome.sample for outcome in outcomes if outcome.sample]
     peaks = [outcome.peak_memory for outcome in outcomes if outcome.peak_memory is not None]
+    timings = {
+        name: median(outcome.counts[name] for outcome in outcomes if name in outcome.counts)
+        for name in ("prepare_time", "setup_time", "solve_time")
+        if name in worst.counts
+    }
+    known = {"claimed": worst.claimed, "criteria": dict(worst.criteria), "solver": worst.provenance}
+    known |= {OUTSIDE_FAULT: worst.outside_fault, PROVISIONAL: bool(worst.outside_fault)}
     return Cell(
         problem=entry.name,
         algorithm=label,
@@ -148,7 +178,7 @@ def make_cell(
         message=worst.message,
         peak_memory=max(peaks, default=None),
         host=_host(),
-        counts=worst.counts,
+        counts={**worst.counts, **timings},
         history=history,
-        facts=facts or {},
+        facts={**(facts or {}), **{name: value for name, value in known.items() if value}},
     )

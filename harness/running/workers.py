@@ -122,6 +122,8 @@ class Worker:
         self.memory_limit: int | None = None
         #: What the present process was last given to hold.
         self.holds: object = None
+        #: The name of the problem that it works on.
+        self.subject = ""
         self.process: WorkerProcess | None = None
         self._temporary = ""
         self._cancelled = False
@@ -170,6 +172,7 @@ class Worker:
     def _send(self, method: Callable[..., Any], *arguments: Any) -> Any:
         assert self.process is not None
         limit = self.memory_limit or int(_DEFAULT_MEMORY_SHARE * available_memory() / self.settings.jobs)
+        self.process.subject = self.subject
         try:
             if not self._cancelled:
                 return self.process.call(method, arguments, limit, self.output)

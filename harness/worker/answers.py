@@ -2,23 +2,22 @@
 
 import contextlib
 import copy
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from ...algorithms.solving import as_claim
-from ...problems.problem import Problem
 from ...problems.solution import Solution
 from ..protocol import Answer, Judging, Outcome, Packed
 from .errors import describe
 from .fingerprint import answer_key, fingerprint
-from .judging import unchecked, verdict_on
+from .judging import unchecked
 from .packing import pack
 
 
 class Answers:
     """The answers to one problem. One that was handed in before is handed in as its hash alone."""
 
-    def __init__(self, problem: Problem, tolerance: float, judging: Judging) -> None:
-        self._problem, self._tolerance, self._judging = problem, tolerance, judging
+    def __init__(self, judge: Callable[[Solution], Outcome], judging: Judging) -> None:
+        self._judge, self._judging = judge, judging
         self._digests: dict[Hashable, int] = {}
         self._held: dict[Hashable, Solution | None] = {}
 
@@ -60,4 +59,4 @@ class Answers:
             except Exception as error:
                 if self._judging is Judging.ELSEWHERE:
                     return unchecked(f"it cannot be sent to the judge: {describe(error)}")
-        return verdict_on(self._problem, claim, self._tolerance)
+        return self._judge(claim)

@@ -81,6 +81,8 @@ def answer_key(returned: object) -> Hashable | None:
         return _key(returned)
     parts = dict(vars(as_claim(returned)))
     counts = parts.pop("counts")
+    for name in ("setup_time", "solve_time", "provenance"):
+        parts.pop(name, None)
     if type(counts) is not dict:
         return None
     kept = (part for name, value in counts.items() if "time" not in str(name) for part in (name, value))

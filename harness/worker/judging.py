@@ -1,17 +1,30 @@
 """Have a problem check a claim, and put the verdict in plain values."""
 
+import contextlib
+import io
 import traceback
+from collections.abc import Callable
 
-from ...problems.judge import judge
+import numpy as np
+
+from ...problems.check.budget import auditing
+from ...problems.judge import criterion_measures, judge
 from ...problems.problem import Problem
 from ...problems.solution import Solution, Status
-from ..protocol import Outcome
+from ..protocol import Outcome, Rules
 from .errors import describe, shorten
 
+#: The name under which a kept solution has each part of an answer.
+_ARRAYS = {"x": "x", "y": "dual", "z": "bound_dual", "s": "slack"}
 
-def verdict_on(problem: Problem, claim: Solution, tolerance: float) -> Outcome:
+
+def verdict_on(problem: Problem, claim: Solution, rules: Rules, announce: Callable[[str], None]) -> Outcome:
     try:
-        judgement = judge(problem, claim, tolerance)
+        with auditing(rules.audit_limit, announce):
+            judgement = judge(problem, claim, rules.tolerance, rules.criterion)
+        criteria = judgement.criteria or (
+            criterion_measures(problem, claim) if problem.always_measured else {}
+        )
         return Outcome(
             judgement.status,
             shorten(judgement.message),
@@ -20,10 +33,24 @@ def verdict_on(problem: Problem, claim: Solution, tolerance: float) -> Outcome:
             residual=judgement.residual,
             counts={str(key): float(value) for key, value in {**claim.counts, **judgement.measures}.items()},
             history=[(float(work), float(value)) for work, value in judgement.history],
+            claimed=str(Status(claim.status)),
+            criteria={key: float(value) for key, value in criteria.items()},
+            solution=_as_file(claim) if rules.keep_solutions else b"",
         )
     except Exception as error:
         traceback.print_exc()
         return unchecked(describe(error))
+
+
+def _as_file(claim: Solution) -> bytes:
+    """Those parts of the answer that are arrays of numbers, as a `.npz` file. Empty if none is."""
+    arrays, file = {}, io.BytesIO()
+    for name, part in _ARRAYS.items():
+        with contextlib.suppress(TypeError, ValueError):
+            if (given := getattr(claim, part)) is not None:
+                arrays[name] = np.asarray(given, dtype=np.float64)
+    np.savez(file, **arrays)  # type: ignore[arg-type]
+    return file.getvalue() if arrays else b""
 
 
 def unchecked(reason: str) -> Outcome:

@@ -1,17 +1,19 @@
 """Inside a worker: one problem, and the samples of algorithms on it."""
 
 import contextlib
+import json
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...algorithms.options import name_in, options_of, parse_options
+from ...algorithms.binding import as_claim, bind
+from ...algorithms.options import name_in, parse_options
 from ...algorithms.registry import Algorithm, Unsupported, find_algorithm
-from ...algorithms.solving import as_claim, bind
+from ...problems.check.criteria import CLAIMED
 from ...problems.problem import Problem
-from ...problems.solution import Status
+from ...problems.solution import Solution, Status
 from ..protocol import (
-    SUCCESSES,
+    STANDING,
     Answer,
     FirstSolve,
     Judging,
@@ -26,13 +28,14 @@ from .answers import Answers
 from .copying import Copier
 from .errors import describe, shorten
 from .fingerprint import freeze
+from .judging import verdict_on
 from .stopwatch import Stopwatch, Timing
 from .usage import UsageLog
 
 #: Shorter solves are timed in batches that last this long. Timed alone, one would mostly measure the state in
 #: which the algorithm before it left the caches and the heap.
 _SHORTEST_SAMPLE = 4e-3
-#: The seconds that may go into copying the problem for one batch.
+#: The seconds that may go into copying and converting the problem for one batch.
 _LONGEST_COPYING = 0.05
 #: A first solve longer than this gains too little from being repeated warm.
 _LONGEST_WARM_UP = 2.0
@@ -57,11 +60,17 @@ class LoadedProblem:
         self.problem, self.rules = problem, rules
         self._stopwatch, self._usage, self._warm = stopwatch, usage, warm
         self._copier = Copier(problem)
-        self._answers = Answers(problem, rules.tolerance, judging)
+        self._answers = Answers(self.judge, judging)
         self._bound: dict[str, Callable[[Problem], Any]] = {}
 
     def fresh(self) -> Problem:
         return self._copier.copy()
+
+    def judge(self, claim: Solution) -> Outcome:
+        return verdict_on(self.problem, claim, self.rules, self._stopwatch.shared.announce)
+
+    def is_cold(self, label: str) -> bool:
+        return label not in self._warm
 
     def sample(self, label: str, batch: int | None) -> Report:
         """Time one sample. With no `batch`, find out how many solves a sample needs."""
@@ -87,21 +96,21 @@ class LoadedProblem:
             if timing.loading and retries:
                 retries -= 1
             elif not warming:
-                if batch is None and claim.status in SUCCESSES:
-                    affordable = int(_LONGEST_COPYING / max(self._copier.seconds, 1e-9))
+                if batch is None and claim.status in STANDING:
+                    affordable = int(_LONGEST_COPYING / max(self._copier.seconds + timing.converting, 1e-9))
                     batch = max(min(batch_lasting(_SHORTEST_SAMPLE, sample.time), affordable), 1)
                 if sample.batch >= (batch or 1):
                     peak = max(peak, timing.peak_memory)
-                    return Report(
-                        None, answers, earlier, sample, peak, first, _timings_in(claim.counts), timing.blocked
-                    )
+                    timings = _timings_in(claim, timing)
+                    report = Report(None, answers, earlier, sample, peak, first, timings, timing.blocked)
+                    return report._replace(provenance=_plain(claim.provenance), waited=timing.waited)
             earlier += answers
             del timing, claim  # Or this answer would lie in the way of the next.
 
     def history(self, label: str) -> tuple[list[tuple[float, float]], Report | None]:
         """The convergence history, from a solve of its own that is not timed, and that solve's answer."""
         points: list[tuple[float, float]] = []
-        if "history" not in options_of(self._algorithm(label).function):
+        if "history" not in self._algorithm(label).options:
             return [], None
         timing = self._time(label, 1, history=points)
         report = (
@@ -113,7 +122,9 @@ class LoadedProblem:
         """The algorithm as a function of the problem alone."""
         rules, entry = self.rules, self._algorithm(label)
         limits = {"tolerance": rules.tolerance, "time_limit": rules.time_limit, "threads": rules.threads}
-        return bind(entry, parse_options(entry, label), {**limits, "seed": rules.solver_seed, **offered})
+        criterion = rules.criterion if rules.with_margins else CLAIMED
+        offered = {**limits, "seed": rules.solver_seed, "check_criterion": criterion, **offered}
+        return bind(entry, parse_options(entry, label), offered, self._stopwatch)
 
     def hand_in(self, returned: object) -> Packed | Outcome:
         """The only answer that this worker gives to the problem, as a claim for the judge or as a verdict."""
@@ -167,9 +178,24 @@ def _first_solve(timing: Timing, iterations: Any, cold: bool) -> FirstSolve:
     return FirstSolve(own, own_cpu, iterations, cold or timing.loading > 0, timing.system, timing.blocked)
 
 
-def _timings_in(counts: Any) -> dict[str, float]:
-    """These counts differ between answers that are otherwise equal, and so are not part of a shared verdict."""
+def _timings_in(claim: Solution, timing: Timing) -> dict[str, float]:
+    """These differ between answers that are otherwise equal, and so are not part of a shared verdict."""
+    timings = {}
+    with contextlib.suppress(AttributeError, TypeError, ValueError):
+        timings = {str(name): float(value) for name, value in claim.counts.items() if "time" in str(name)}
+    for name in ("setup_time", "solve_time"):
+        with contextlib.suppress(TypeError, ValueError):
+            timings[name] = float(getattr(claim, name))
+    return timings | ({"prepare_time": timing.converting} if timing.converting else {})
+
+
+def _plain(provenance: Any) -> dict[str, Any] | None:
+    """A solver's provenance as JSON holds it."""
     try:
-        return {str(name): float(value) for name, value in counts.items() if "time" in str(name)}
-    except (AttributeError, TypeError, ValueError):
-        return {}
+        return None if provenance is None else dict(json.loads(json.dumps(dict(provenance), default=_shown)))
+    except (TypeError, ValueError):
+        return None
+
+
+def _shown(value: Any) -> Any:
+    return dict(value) if isinstance(value, Mapping) else getattr(value, "tolist", value.__str__)()

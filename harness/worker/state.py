@@ -25,10 +25,10 @@ from ..protocol import (
 )
 from . import plugins
 from .building import build_problem
-from .children import child_ids
+from .children import child_ids, has_left_group
 from .errors import describe
 from .fingerprint import fingerprint
-from .judging import unchecked, verdict_on
+from .judging import unchecked
 from .loaded_problem import LoadedProblem
 from .packing import pack, unpack
 from .stopwatch import Stopwatch
@@ -120,10 +120,12 @@ class WorkerState:
         return fingerprint(self.loaded.fresh(), portable=True)[0]
 
     def sample(self, label: str, batch: int | None) -> Report:
-        before = child_ids()
+        before, cold = child_ids(), self.loaded.is_cold(label)
         report = self.loaded.sample(label, batch)
-        # A process left running would carry work into the next solve; it goes when this worker is replaced.
-        spoiled = report.spoiled or bool(child_ids() - before)
+        # A process that the first solve starts is part of the solver, and is stopped with it between turns.
+        # Any other would carry work into the next solve; it goes when this worker is replaced.
+        left = child_ids() - before
+        spoiled = report.spoiled or any(not cold or has_left_group(child) for child in left)
         usage = self._usage.news(self.stopwatch.gauge.library_bytes)
         return report._replace(spoiled=spoiled, usage=usage) if spoiled or usage else report
 
@@ -146,4 +148,4 @@ class WorkerState:
             claim: Any = unpack(packed)
         except Exception as error:
             return unchecked(f"the judge cannot read it: {describe(error)}")
-        return verdict_on(self.loaded.problem, claim, self.loaded.rules.tolerance)
+        return self.loaded.judge(claim)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...algorithms.registry import user_algorithms
+from ...algorithms.registry import algorithms_for, user_algorithms
 from ...problems.suite import Suite, user_suites
 from ..protocol import Plugin, Survey
 from . import plugins
@@ -49,7 +49,8 @@ class PluginRecord:
         }
         owner = self._owners.get(suite.name) or self._owners.get(suite.name.partition(":")[0])
         common = [plugin for plugin in self.loaded if plugin == owner or plugin not in self._owners.values()]
-        return Survey(tuple(common), algorithms)
+        isolated = (name for name, entry in algorithms_for(suite.problem_type).items() if entry.isolated)
+        return Survey(tuple(common), algorithms, frozenset(isolated))
 
 
 def _definitions() -> dict[object, str]:

@@ -24,6 +24,7 @@ _LOADER_LINE = re.compile(r"(calling init|initialize program): (.+)")
 #: The worker itself imports these.
 _OWN_PACKAGES = {
     "rhotau",
+    "_virtualenv",
     "cloudpickle",
     "lazy_loader",
     "platformdirs",
@@ -107,6 +108,7 @@ class UsageLog:
     def read(self) -> Usage:
         modules = loaded_files()
         packages = {name for name, file in modules.items() if "." not in name and is_library(file)}
+        packages = {name for name in packages if not name.startswith("__editable__")}
         libraries = {*_loaded_libraries(), *filter(Path.is_file, self._their_libraries)}
         versions = versions_of(packages - _OWN_PACKAGES - sys.stdlib_module_names)
         return Usage(modules, frozenset(libraries), frozenset(self._programs), versions, self._since)

@@ -9,16 +9,17 @@ import pandas as pd
 from ..errors import ResultsError
 from ..store.run import Run
 from ..table import CONFIRMED, MISSING, PENDING, SOLVED
+from ..tables.long import read_long
+from ..tables.sheet import Sheet
+from ..tables.verdicts import Verdicts
 from .filters import filtered
-from .long import read_long
 from .request import Request, Source
-from .sheet import Sheet
-from .verdicts import Verdicts
 
 
 def read_run(run: Run, request: Request) -> Source:
     """A row for each planned cell at one tolerance. Seeds are repeated rows, and a cell not reached is pending."""
     run, request, notes = _one_level(run, request)
+    run = run.judged(request.criterion) if request.criterion else run
     measured = run.cells.drop(columns=run.problems.columns.drop("problem"))
     cells = run.planned.merge(run.problems, on="problem", how="left")
     cells = cells.merge(measured, on=run.keys, how="left") if len(measured) else cells
@@ -34,7 +35,7 @@ def read_run(run: Run, request: Request) -> Source:
     statuses[pending] = MISSING
     source = read_long(
         sheet,
-        replace(request, cost=request.cost or "time"),
+        replace(request, cost=request.cost or next(iter(run.plan.get("costs", ())), "time")),
         Verdicts(statuses, columns=("status",)),
         checked=True,
     )

@@ -12,6 +12,7 @@ DISAGREEMENTS = (CONTRADICTION, LOCAL_MINIMA)
 #: The names under which `problems.evidence` stores its numbers begin with this.
 _PREFIX = "evidence:"
 _BASIS = f"{_PREFIX}basis:"
+_PUBLISHED = f"{_PREFIX}published"
 _ACCEPTED = ("solved", "infeasible", "unbounded")
 #: For each consequence, the statuses whose claims it applies to. A solver stopped at a limit may state a bound.
 _CLAIMING = {
@@ -65,6 +66,34 @@ def cross_check(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     record(CONTRADICTION, _beaten(cells, infeasible, feasible, per_seed=False))
     conflicts = pd.DataFrame(rows, columns=[*_COLUMNS, *levels])
     return cells, conflicts.drop_duplicates([*_COLUMNS[:3], *levels], ignore_index=True)
+
+
+def without_evidence(cells: pd.DataFrame) -> pd.DataFrame:
+    """The stored cells without the claims by which one answer could refute another."""
+    return cells.drop(columns=[f"{_PREFIX}wrong", f"{_PREFIX}unverified"], errors="ignore")
+
+
+def with_agreement(cells: pd.DataFrame, rows: pd.Series, accuracy: pd.Series) -> pd.DataFrame:
+    """The stored cells, of which `rows` were judged again: those that are solved must agree to `accuracy`."""
+    cells = cells.assign(**{name: cells[name].mask(rows) for name in cells if name.startswith(_BASIS)})
+    if f"{_PREFIX}{CONTRADICTION}" not in cells:
+        return cells
+    objective = cells["objective"].where(cells["status"] == "solved")
+    slack = accuracy * np.maximum(objective.abs(), 1.0)
+    sign = cells[f"{_PREFIX}sign"].groupby(cells["problem"]).transform("first").fillna(1.0)
+    new = {"sign": sign, "reached": objective + sign * slack, CONTRADICTION: objective - sign * slack}
+    return cells.assign(
+        **{_PREFIX + name: cells[_PREFIX + name].mask(rows, own) for name, own in new.items()}
+    )
+
+
+def published_notes(cells: pd.DataFrame) -> Iterator[str]:
+    """Name each problem on which accepted answers disagree with a published value. `cells` are as stored."""
+    if _PUBLISHED in cells:
+        differing = cells[cells[_PUBLISHED].notna() & cells["status"].isin(_ACCEPTED)]
+        for problem, own in differing.groupby("problem", sort=False):
+            found = ", ".join(f"{row['algorithm']} {_finding(row)}" for _, row in own.head(3).iterrows())
+            yield f"On {problem} the published value is {own[_PUBLISHED].iloc[0]:.12g}, but {found}."
 
 
 def _beaten(

@@ -24,6 +24,11 @@ def sitting_notes(
     for limit in ("time_limit", "memory_limit"):
         yield from _unequal_limits(cells, sittings, limit)
     processors = cells["host"].map({name: machine.get("cpu") for name, machine in hosts.items()})
+    if len(kinds := processors.dropna().unique()) > 1:
+        yield (
+            f"The problems were measured on different processors: {'; '.join(kinds)}. Ratios on one problem hold, "
+            "but times on different problems do not compare: see the column host."
+        )
     if hosts and (mixed := (processors.groupby(cells["problem"]).nunique() > 1).sum()):
         yield (
             f"On {_count(mixed, 'problem')} the algorithms ran on unlike processors, so their times are not "

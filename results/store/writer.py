@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple, Self
@@ -22,6 +23,14 @@ _AT_KEY = f"({KEY}) = (?, ?, ?, ?)"
 
 #: A cell with this fact failed for a cause that may lie outside it. The next sitting measures it again.
 PROVISIONAL = "provisional"
+#: What went wrong that was not the algorithm's doing. Such a cell is read as one that is yet to be measured.
+OUTSIDE_FAULT = "outside_fault"
+#: That fault is that the problem could not be built.
+UNBUILT = "unbuilt"
+#: The share of their time that the cell's disturbed samples waited for a processor, if they spoil its time.
+BUSY = "busy"
+#: How many of its samples were taken again because they had waited.
+RETAKES = "retakes"
 
 #: A problem's name, family and parameters.
 Listed = tuple[str, str, Mapping[str, float | str]]
@@ -162,9 +171,14 @@ class Store:
                 self._next_sync = started + (time.monotonic() - started) / _SHARE_FOR_DISK
 
     def create(
-        self, plan: Mapping[str, Any], provenance: Mapping[str, Any], problems: Iterable[Listed], **more: Any
+        self,
+        plan: Mapping[str, Any],
+        provenance: Mapping[str, Any],
+        problems: Iterable[Listed],
+        shards: Sequence[sqlite3.Connection] = (),
+        **more: Any,
     ) -> None:
-        """Start a run; `more` goes into the table `meta`. The file appears whole or not at all."""
+        """Start a run with all that `shards` hold. `more` goes into `meta`. The file appears whole or not at all."""
         draft = self.path.with_suffix(".new")
         with self._explained():
             for leftover in (draft, *(Path(f"{self.path}{suffix}") for suffix in database.SIDE_FILES)):
@@ -176,6 +190,8 @@ class Store:
                     connection.execute("BEGIN")
                     database.create_tables(connection)
                     _describe(connection, problems, {"plan": plan, "provenance": provenance, **more})
+                    for shard in shards:
+                        _copy_cells(shard, connection)
                 os.replace(draft, self.path)
             finally:
                 draft.unlink(missing_ok=True)
@@ -223,6 +239,14 @@ class Store:
     def count(self) -> int:
         with self._explained():
             return int(self._database.execute("SELECT count(*) FROM cells").fetchone()[0])
+
+    def faults_if_all(self) -> list[str]:
+        """The outside fault of each cell, or none if any cell was measured."""
+        with self._explained():
+            rows = self._database.execute("SELECT facts FROM cells")
+            faults = list(takewhile(bool, (json.loads(facts).get(OUTSIDE_FAULT) for (facts,) in rows)))
+            rows.close()
+        return faults if len(faults) == self.count() else []
 
     def finished(self, problem: str) -> set[Key]:
         """The cells of `problem` that need not be measured again."""
@@ -273,6 +297,18 @@ def _describe(connection: sqlite3.Connection, problems: Iterable[Listed], meta: 
     connection.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", entries)
     rows = ((name, family, json.dumps(dict(values))) for name, family, values in problems)
     connection.executemany("INSERT OR IGNORE INTO problems VALUES (?, ?, ?)", rows)
+
+
+def _copy_cells(shard: sqlite3.Connection, connection: sqlite3.Connection) -> None:
+    """Add a shard's cells and sittings. Its sittings are numbered on from those that are there."""
+    offset = _last_sitting(connection)
+    for table in ("cells", "samples", "attempts", "drift", "sittings"):
+        columns = [name for _, name, *_ in shard.execute(f"PRAGMA table_info({table})")]
+        chosen = ", ".join(
+            f"{name} + {offset}" if name in ("sitting", "number") else name for name in columns
+        )
+        rows = shard.execute(f"SELECT {chosen} FROM {table}")
+        connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})", rows)
 
 
 def _move_to_attempts(connection: sqlite3.Connection, key: Key) -> None:

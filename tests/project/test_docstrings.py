@@ -22,7 +22,7 @@ def parameters(thing):
     if inspect.isclass(thing) and issubclass(thing, Exception | Enum):
         return []
     inherited = [name for base in getattr(thing, "__mro__", [])[1:] for name in inspect.get_annotations(base)]
-    return [name for name in inspect.signature(thing).parameters if name not in inherited]
+    return [name for name in inspect.signature(thing).parameters if name not in inherited and name[0] != "_"]
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -17,7 +17,7 @@ from typing import Any, Self
 
 from ....problems.errors import InputError
 from ....problems.solution import Status
-from ....results.store.writer import PROVISIONAL, Cell, Store
+from ....results.store.writer import OUTSIDE_FAULT, PROVISIONAL, Cell, Store
 from ...planning.hashing import hash_files
 from ...planning.plan import Plan
 from ...worker.errors import shorten
@@ -50,9 +50,10 @@ async def _try_connecting(address: str) -> None:
 
 def _lost(task: Task) -> Iterator[Measured]:
     message = "every cluster worker that took this problem died; resuming the run tries it again"
+    facts = {PROVISIONAL: True, OUTSIDE_FAULT: message}
     for rules, labels in task.rounds.items():
         for label in labels:
-            cell = Cell(task.problem.name, label, Status.CRASHED, message=message, facts={PROVISIONAL: True})
+            cell = Cell(task.problem.name, label, Status.CRASHED, message=message, facts=facts)
             yield Measured(replace(cell, seed=rules.solver_seed, tolerance=rules.tolerance))
 
 
