@@ -11,17 +11,21 @@ from .solution import Solution, Status
 from .suite import Instance, suite
 
 if TYPE_CHECKING:
+    from .conic.problem import Conic
     from .cvxpy_models import from_cvxpy, to_cvxpy
     from .feasibility.system import LinearSystem
     from .files import read
     from .integer.problem import IntegerProgram
     from .knapsack.problem import Knapsack
+    from .linear.cones import Cones
     from .network.contingency import Contingency
     from .network.problem import NetworkQP
     from .nonlinear.problem import Nonlinear
     from .program.problem import Program
 
 __all__ = [
+    "Cones",
+    "Conic",
     "Contingency",
     "Evidence",
     "InputError",
@@ -46,6 +50,8 @@ __all__ = [
 __getattr__, _, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
+        "conic.problem": ["Conic"],
+        "linear.cones": ["Cones"],
         "cvxpy_models": ["from_cvxpy", "to_cvxpy"],
         "feasibility.system": ["LinearSystem"],
         "files": ["read"],
