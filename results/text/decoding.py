@@ -7,10 +7,11 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from io import BufferedIOBase
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from ..errors import ResultsError
 
@@ -35,25 +36,31 @@ _STRAY_BYTES = {
 }
 
 
-def read_bytes(path: Path, limit: int = 2**31, mend: str = "split it") -> bytes:
-    """A file's content, decompressed if it is gzip, bzip2 or xz. Past `limit` bytes, the error gives `mend`."""
+@contextmanager
+def open_bytes(path: Path | str) -> Iterator[BinaryIO]:
+    """A file's content as a stream, decompressed if it is gzip, bzip2 or xz. A fault raises `ResultsError`."""
     try:
         with open(path, "rb") as file:
-            stored = os.fstat(file.fileno()).st_size
-            too_large = stored > limit
             start = file.peek(8)
             opener = next((own for magic, own in _DECOMPRESSORS.items() if start.startswith(magic)), None)
-            stream = opener(file) if opener else file
-            chunks, size = [], 0
-            # A plain file comes in one piece, which joining need not copy.
-            while not too_large and (chunk := stream.read(max(stored, 2**22))):
-                chunks.append(chunk)
-                size += len(chunk)
-                too_large = size > limit
+            yield cast(BinaryIO, opener(file) if opener else file)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         if isinstance(error, OSError) and error.strerror:
             raise ResultsError(f"cannot read {path}: {error.strerror}") from None
         raise ResultsError(f"{path} is truncated or damaged ({error}): copy or download it again") from None
+
+
+def read_bytes(path: Path | str, limit: int = 2**31, mend: str = "split it") -> bytes:
+    """A file's content, decompressed if it is gzip, bzip2 or xz. Past `limit` bytes, the error gives `mend`."""
+    with open_bytes(path) as stream:
+        stored = os.stat(path).st_size
+        too_large = stored > limit
+        chunks, size = [], 0
+        # A plain file comes in one piece, which joining need not copy.
+        while not too_large and (chunk := stream.read(max(stored, 2**22))):
+            chunks.append(chunk)
+            size += len(chunk)
+            too_large = size > limit
     if too_large:
         raise ResultsError(f"{path} holds more than the limit of {limit / 2**20:g} MiB of text: {mend}")
     return b"".join(chunks)
@@ -62,7 +69,7 @@ def read_bytes(path: Path, limit: int = 2**31, mend: str = "split it") -> bytes:
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """The text with Unix line ends, and a note if the code page had to be guessed or `encoding` was overruled."""
     notes: tuple[str, ...] = ()
-    if evident := _evident_encoding(data):
+    if evident := evident_encoding(data):
         if encoding and not encoding.casefold().replace("-", "").startswith(evident.replace("-", "")[:4]):
             notes = (f"{name} shows that it is {evident}, so --encoding was not used for it.",)
         encoding = evident
@@ -86,7 +93,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, tu
     return text, notes
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def evident_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or a pattern of zeros shows, if any."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import ResultsError
@@ -18,7 +18,9 @@ _STATUSES = {
     "unkn": "unknown",
     "bestdual": "unknown",
 }
-_SUFFIXES = re.compile(r"(\.(mps|qps|lp|gms|nl|osil|cip|sif|opb|cnf|mat|cbf|zpl))?(\.(gz|bz2|xz))?$")
+_SUFFIXES = re.compile(r"(\.(mps|qps|lp|gms|nl|osil|cip|sif|opb|cnf|mat|cbf|zpl))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+#: A value with fewer digits was more likely written briefly than rounded.
+_ROUNDED_DIGITS = 5
 
 
 @dataclass(frozen=True)
@@ -28,18 +30,26 @@ class KnownOptimum:
     status    optimal, feasible, infeasible, unbounded or unknown
     value     the optimum, or the best objective known; None if there is neither
     bound     the best dual bound known, which is the value if that is optimal; or None
-    rounding  half a unit in the last decimal to which `value` is written, and 0 for a whole number
+    rounding  half a unit in the last decimal to which `value` is written, if it has five digits or more.
+              A value such as 1.0 or 56137 is taken as exact.
+    source    the name of the file that says so
     """
 
     status: str
     value: float | None = None
     bound: float | None = None
     rounding: float = 0.0
+    source: str = field(default="", compare=False)
+
+
+def instance_name(path: str) -> str:
+    """A problem's name: "AIR04" for "miplib/AIR04.mps.gz"."""
+    return _SUFFIXES.sub("", re.split(r"[/\\]", path)[-1])
 
 
 def instance_key(name: str) -> str:
     """The name under which a problem is looked up: "air04" for "miplib/AIR04.mps.gz"."""
-    return _SUFFIXES.sub("", re.split(r"[/\\]", name)[-1].casefold())
+    return instance_name(name).casefold()
 
 
 def is_solu(text: str) -> bool:
@@ -67,7 +77,7 @@ def read_solu(path: Path) -> dict[str, KnownOptimum]:
         known[key] = replace(entry, bound=earlier.bound) if entry.bound is None else entry
     if not known:
         raise ResultsError(f"{path} is empty: expected lines such as '=opt= air04 56137'")
-    return known
+    return {key: replace(entry, source=path.name) for key, entry in known.items()}
 
 
 def _entry(tag: str, rest: list[str], place: str) -> KnownOptimum:
@@ -82,4 +92,5 @@ def _entry(tag: str, rest: list[str], place: str) -> KnownOptimum:
         return KnownOptimum("unknown", bound=value)
     digits = re.search(r"\.(\d+)(?:[eEdD]([-+]?\d+))?", rest[0])
     rounding = float(f"0.5e{int(digits[2] or 0) - len(digits[1])}") if digits else 0.0
+    rounding *= 2 * rounding * 10 ** (_ROUNDED_DIGITS - 1) <= abs(value)
     return KnownOptimum(_STATUSES[tag], value, value if tag == "opt" else None, rounding)
