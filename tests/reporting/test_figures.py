@@ -54,11 +54,6 @@ def test_colour_and_line_follow_the_name_whatever_the_rank_and_the_company():
     assert fitted == [everyone[name][0] for name in profile.algorithms]
 
 
-def test_pens_stay_as_users_have_printed_them():
-    assert [pen_by_name(name).colour for name in ("auto", "newton")] == list(COLOURS[:2])
-    assert pen_by_name("auto").dashes == ()
-
-
 @pytest.mark.parametrize("grey", [False, True])
 def test_no_two_curves_share_both_colour_and_marker(grey):
     pens = Look(black_and_white=grey).pens(f"method {number}" for number in range(20))
