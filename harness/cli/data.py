@@ -49,7 +49,7 @@ def _count_present(entries: Sequence["Entry"]) -> int:
 
 
 def _describe(entry: "Entry") -> tuple[object, ...]:
-    optimum = None if entry.optimum is None else f"{entry.optimum:.10g}"
+    optimum = (entry.status or None) if entry.optimum is None else f"{entry.optimum:.10g}"
     present = "yes" if _count_present([entry]) else "no"
     return entry.key, entry.rows, entry.columns, entry.nonzeros, optimum, entry.split or None, present
 
@@ -57,13 +57,21 @@ def _describe(entry: "Entry") -> tuple[object, ...]:
 @command.command("fetch")
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 def fetch_data(names: tuple[str, ...]) -> None:
-    """Download what is missing or damaged; with no NAME, of all sets."""
+    """Download what is missing or damaged. With no NAME, all sets but cblib, miplib2017 and sdplib."""
     from ...problems.data.fetching import data_folder, fetch
-    from ...problems.data.manifest import data_sets, select_entries
+    from ...problems.data.manifest import ON_REQUEST, data_sets, select_entries
 
-    keys = [entry.key for entry in select_entries(names or data_sets())]
-    fetch(keys, verify=True)
-    click.echo(f"{len(keys)} problem{'s' * (len(keys) > 1)} in {data_folder()}, with the expected SHA-256.")
+    chosen = select_entries(names or [name for name in data_sets() if name not in ON_REQUEST])
+    fetch([entry.key for entry in chosen], verify=True)
+    click.echo(
+        f"{len(chosen)} problem{'s' * (len(chosen) > 1)} in {data_folder()}, with the expected SHA-256."
+    )
+    if unknown := sum(not file.sha256 for entry in chosen for file in entry.files):
+        click.echo(
+            f"For {unknown} of them no hash is published here, so only the first download vouches for it."
+        )
+    if not names:
+        click.echo(f"These sets are fetched only by name, or by a run: {', '.join(ON_REQUEST)}.")
 
 
 @command.command("path")

@@ -133,7 +133,7 @@ class Conic(ConicData, Problem):
 
     def measure(self, solution: Solution) -> Measured:
         x, size = np.asarray(solution.x, np.float64), self.b.size
-        s, y = finite_vector(getattr(solution, "slack", None), size), finite_vector(solution.dual, size)
+        s, y = finite_vector(solution.slack, size), finite_vector(solution.dual, size)
         objective = self.objective(x)
         is_open = self.optimum is not None and not abs(objective - self.optimum) <= self.optimum_rounding
         return Measured(objective, measures(self, x, s, y), self.optimum if is_open else None)

@@ -1,5 +1,6 @@
 """Find public data on disk, and download what is missing into the user's cache."""
 
+import contextlib
 import email.utils
 import gzip
 import hashlib
@@ -9,6 +10,7 @@ import math
 import os
 import re
 import sys
+import tempfile
 import time
 import urllib.error
 import urllib.request
@@ -16,10 +18,11 @@ import uuid
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 from ..cache import cache_folder
 from ..errors import InputError
-from ..text import GZIP_MAGIC
+from ..text import GZIP_MAGIC, SIZE_LIMIT
 from .manifest import File, find_entry
 
 #: Seconds of silence, and seconds in all, after which one attempt at one file is given up.
@@ -29,6 +32,7 @@ ATTEMPT_LIMIT = 600.0
 PAUSES = (0.5, 2.0)
 #: The longest wait that a server may ask for with `Retry-After`, in seconds.
 LONGEST_WAIT = 120.0
+_CHUNK = 2**20
 _FAULTS = (OSError, http.client.HTTPException, EOFError, zlib.error)
 
 
@@ -41,9 +45,21 @@ def is_present(file: File) -> bool:
     return (data_folder() / file.path).is_file()
 
 
+def expected_hash(file: File) -> str:
+    """The manifest's SHA-256, or else the one recorded at the first download, or else the empty string."""
+    if file.sha256 or not _record_of(file).is_file():
+        return file.sha256
+    return _record_of(file).read_text(encoding="ascii", errors="replace").strip()
+
+
+def _record_of(file: File) -> Path:
+    return data_folder() / f"{file.path}.sha256"
+
+
 def _is_intact(file: File) -> bool:
     try:
-        _verified((data_folder() / file.path).read_bytes(), file)
+        with open(data_folder() / file.path, "rb") as stored:
+            _verify(stored, file)
     except _FAULTS:
         return False
     return True
@@ -72,15 +88,27 @@ def fetch(keys: Iterable[str], *, verify: bool = False) -> None:
             "Point it at a folder filled by `bench data fetch`, or unset it so that the files are downloaded."
         )
     for number, file in enumerate(missing, 1):
-        print(f"Fetching {number}/{len(missing)}: {file.path} ({file.size / 1e3:,.0f} kB)", file=sys.stderr)
-        _store(_download_with_retries(file), folder / file.path)
+        size = f"{file.size / 1e3:,.0f} kB" if file.size else "size unknown"
+        print(f"Fetching {number}/{len(missing)}: {file.path} ({size})", file=sys.stderr)
+        path = folder / file.path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=path.parent) as received:
+            found = _download_with_retries(file, received)
+            if not expected_hash(file):
+                _store(io.BytesIO(f"{found}\n".encode()), _record_of(file), compress=False)
+                print(
+                    f"No SHA-256 is known for {file.path}, so this download is unverified. "
+                    f"Later copies must match its hash, which is recorded in {_record_of(file)}",
+                    file=sys.stderr,
+                )
+            _store(received, path, compress=not _is_gzip(received))
 
 
-def _download_with_retries(file: File) -> bytes:
+def _download_with_retries(file: File, received: IO[bytes]) -> str:
     pauses = list(PAUSES)
     while True:
         try:
-            return _download(file)
+            return _download(file, received)
         except _FAULTS as error:
             code, wait = 0, None
             if isinstance(error, urllib.error.HTTPError):
@@ -114,35 +142,56 @@ def _seconds_asked(retry_after: str) -> float | None:
         return None
 
 
-def _download(file: File) -> bytes:
+def _download(file: File, received: IO[bytes]) -> str:
+    """Fill `received` with the file, and return the SHA-256 of its plain content."""
     deadline = time.monotonic() + ATTEMPT_LIMIT
     # Gzip can make a tiny file slightly larger.
-    most = file.size + 1024
-    received = bytearray()
+    most = (file.size or SIZE_LIMIT) + 1024
+    received.seek(0)
+    received.truncate()
     with urllib.request.urlopen(file.address, timeout=SILENCE_LIMIT) as response:
-        while len(received) <= most and (chunk := response.read1(1 << 16)):
-            received += chunk
+        while received.tell() <= most and (chunk := response.read1(_CHUNK)):
+            received.write(chunk)
             if time.monotonic() > deadline:
                 raise TimeoutError(f"still not complete after {ATTEMPT_LIMIT:g} s")
-    return _verified(bytes(received), file)
+    return _verify(received, file)
 
 
-def _verified(content: bytes, file: File) -> bytes:
-    """The plain content, checked against the manifest."""
-    if content.startswith(GZIP_MAGIC):
-        content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(file.size + 1)
-    if hashlib.sha256(content).hexdigest() != file.sha256:
-        raise OSError("what arrived does not have the expected SHA-256")
-    return content
+def _verify(stored: IO[bytes], file: File) -> str:
+    """The SHA-256 of the plain content, which must be the expected one."""
+    expected, is_gzip = expected_hash(file), _is_gzip(stored)
+    # With no hash, only gzip's own checksum tells a whole file from half of one, or from a page of errors.
+    if not expected and not is_gzip:
+        raise OSError("what arrived is not a gzip file")
+    content = gzip.GzipFile(fileobj=stored, mode="rb") if is_gzip else stored
+    digest, most = hashlib.sha256(), file.size or SIZE_LIMIT
+    while chunk := content.read(_CHUNK):
+        digest.update(chunk)
+        if content.tell() > most:
+            raise OSError("what arrived is too long to have the expected SHA-256")
+    if expected not in ("", digest.hexdigest()):
+        origin = "" if file.sha256 else f", which {_record_of(file)} records from the first download"
+        raise OSError(f"what arrived does not have the expected SHA-256{origin}")
+    return digest.hexdigest()
 
 
-def _store(content: bytes, path: Path) -> None:
+def _is_gzip(stored: IO[bytes]) -> bool:
+    """Whether it starts like one. It is left at its start."""
+    stored.seek(0)
+    start = stored.read(len(GZIP_MAGIC))
+    stored.seek(0)
+    return start == GZIP_MAGIC
+
+
+def _store(content: IO[bytes], path: Path, *, compress: bool) -> None:
     """Write beside the target and rename, so that no reader ever sees half a file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
         with open(partial, "wb") as file:
-            file.write(gzip.compress(content, compresslevel=6, mtime=0))
+            packed = gzip.GzipFile("", "wb", 6, file, mtime=0) if compress else contextlib.nullcontext(file)
+            with packed as target:
+                while chunk := content.read(_CHUNK):
+                    target.write(chunk)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

@@ -10,6 +10,9 @@ from pathlib import Path, PurePosixPath
 
 from ..errors import unknown_name
 
+#: The large sets, of which default runs need little, and which `bench data fetch` downloads only when they are named.
+ON_REQUEST = ("cblib", "miplib2017", "sdplib")
+
 
 @dataclass(frozen=True)
 class DataSet:
@@ -21,7 +24,10 @@ class DataSet:
 
 @dataclass(frozen=True)
 class File:
-    """A file, kept gzipped at `path` below the data folder. `size` and `sha256` are of its plain content."""
+    """A file, kept gzipped at `path` below the data folder. `size` and `sha256` are of its plain content.
+
+    For a few files neither is known, so they are 0 and "", and the hash is recorded at the first download.
+    """
 
     path: PurePosixPath
     size: int
@@ -34,9 +40,10 @@ class Entry:
     """One public problem, with the key "set/name".
 
     `optimum` is the published one, with the objective's constant. `split` is "train" or "test" for the
-    problems of Brion (2018), and otherwise empty. Sizes are None for the sets that are not programs.
+    problems of Brion (2018), and otherwise empty. Sizes are None where they are not known.
     Where no optimum is proved, `best` is the best value published. `rounding` is how far either may be off,
-    for the few that were published with fewer than eight digits.
+    for the few that were published with fewer than eight digits. `status` is "infeasible" or "unbounded" for a
+    problem that is known to be so, and `family` names its kind within the set.
     """
 
     key: str
@@ -48,6 +55,14 @@ class Entry:
     split: str = ""
     best: float | None = None
     rounding: float | None = None
+    status: str = ""
+    family: str = ""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """Those that are known, as the parameters of an instance."""
+        sizes = {"n": self.columns, "rows": self.rows, "nonzeros": self.nonzeros}
+        return {name: size for name, size in sizes.items() if size is not None}
 
     @property
     def name(self) -> str:
@@ -78,7 +93,7 @@ def all_entries() -> dict[str, Entry]:
     files = defaultdict(list)
     for row in _table("files.csv"):
         files[row["key"]].append(
-            File(PurePosixPath(row["file"]), int(row["size"]), row["sha256"], row["address"])
+            File(PurePosixPath(row["file"]), int(row["size"] or 0), row["sha256"], row["address"])
         )
     return {
         row["key"]: Entry(
@@ -88,6 +103,8 @@ def all_entries() -> dict[str, Entry]:
             best=_number(row["best"]),
             rounding=_number(row["rounding"]),
             split=row["split"],
+            status=row["status"],
+            family=row["family"],
             **{size: int(row[size]) for size in ("rows", "columns", "nonzeros") if row[size]},
         )
         for row in _table("entries.csv")
@@ -116,7 +133,7 @@ def select_entries(patterns: Iterable[str]) -> list[Entry]:
         found = {
             key: entry
             for key, entry in all_entries().items()
-            if any(fnmatchcase(name, pattern) for name in (key, *key.split("/")))
+            if any(fnmatchcase(name.lower(), pattern) for name in (key, *key.split("/")))
         }
         if not found and "/" not in pattern:
             raise unknown_name("data set", pattern, data_sets())

@@ -1,1 +1,1 @@
-"""The file formats of linear and quadratic programs."""
+"""The formats of problem files: one module or folder for each, and what they share. `files.read` chooses."""

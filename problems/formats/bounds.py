@@ -21,8 +21,8 @@ class Bounds:
     upper: Floats
     lines: NDArray[np.intc]
 
-    def arrays(self, names: list[str]) -> tuple[Floats, Floats]:
-        """A bound that is not stated is 0 or +inf."""
+    def arrays(self, names: Any) -> tuple[Floats, Floats]:
+        """A bound that is not stated is 0 or +inf. `names[j]` is the name of column j."""
         lower = with_infinities(np.where(np.isnan(self.lower), 0.0, self.lower))
         upper = with_infinities(np.where(np.isnan(self.upper), np.inf, self.upper))
         if (at := first_empty(lower, upper)) is not None:

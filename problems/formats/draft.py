@@ -1,14 +1,19 @@
 """What the readers share: the program as read so far, numbers, and faults that name their line."""
 
+import contextlib
 import math
+import warnings
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..errors import InputError
 
 #: Each is a line, and what was left unused there or is read differently by other programs.
 Notes = list[tuple[int, str]]
@@ -19,6 +24,20 @@ class LineError(Exception):
     def __init__(self, line: int, message: str) -> None:
         super().__init__(message)
         self.line = int(line)
+
+
+@contextlib.contextmanager
+def located(path: Path) -> Iterator[Notes]:
+    """Give a `LineError` its file. What is added to the list that this yields becomes warnings."""
+    notes: Notes = []
+    try:
+        yield notes
+    except LineError as fault:
+        raise InputError(f"{path}, line {fault.line}: {fault}") from None
+    except MemoryError:
+        raise InputError(f"the memory ran out in reading {path}: use a machine with more") from None
+    for line, note in sorted(notes):
+        warnings.warn(f"{path}, line {line}: {note}", stacklevel=5)
 
 
 @dataclass
@@ -113,3 +132,10 @@ def first(holds: Any) -> int | None:
 def first_empty(lower: Floats, upper: Floats) -> int | None:
     """The first interval that holds no number."""
     return first(~(lower <= upper) | (lower == np.inf) | (upper == -np.inf))
+
+
+def first_repeat(*keys: NDArray[Any]) -> int | None:
+    """The first index at which all the keys are as they were at an earlier one."""
+    order = np.lexsort(keys)
+    repeats = order[1:][np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])]
+    return int(repeats.min()) if repeats.size else None

@@ -14,10 +14,21 @@ from ..program.reading import program_of, read_draft, system_of
 from .problem import IntegerProgram
 
 
-def read_model(path: Path) -> Program | IntegerProgram:
-    """Whichever of the two the file states."""
+def read_model(path: Path, relax: bool = False) -> Program | IntegerProgram:
+    """Whichever of the two the file states, or with `relax` a `Program` in either case."""
+    if relax:
+        return read_relaxation(path)
     draft = read_draft(path)
     return integer_program_of(draft, path) if draft.discrete.line else program_of(draft, path)
+
+
+def read_relaxation(path: Path) -> Program:
+    """The file's program without integrality and sets. The bounds of a semi-continuous variable take in 0."""
+    draft = read_draft(path)
+    switched = list(draft.discrete.semicontinuous)
+    draft.lower[switched] = np.minimum(draft.lower[switched], 0.0)
+    draft.upper[switched] = np.maximum(draft.upper[switched], 0.0)
+    return program_of(draft, path)
 
 
 def read_integer_program(path: Path, known: KnownOptimum | None = None) -> IntegerProgram:
@@ -37,7 +48,7 @@ def integer_program_of(
     integer[np.asarray(discrete.integer)] = semicontinuous[list(discrete.semicontinuous)] = True
     known = known or _listed(path)
     try:
-        return IntegerProgram(
+        problem = IntegerProgram(
             system_of(draft),
             draft.c,
             integer,
@@ -50,6 +61,8 @@ def integer_program_of(
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    vars(problem)["source"] = None if feasible else path.absolute()
+    return problem
 
 
 def _listed(path: Path) -> KnownOptimum | None:

@@ -1,18 +1,20 @@
-"""The suite `mip`."""
+"""The suites `mip`, `miplib2017` and `miplib2017-lp`."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ...results.text.solu import KnownOptimum
 from ..data.fetching import local_path
 from ..data.manifest import Entry, entries
+from ..problem import Problem
+from ..program.problem import Program
 from ..program.reading import LINEAR_SUFFIXES
 from ..suite import Instance, suite
 from . import generators
 from .problem import IntegerProgram
-from .reading import read_integer_program
+from .reading import read_integer_program, read_relaxation
 
 _GENERATED = {
     "knapsack": (generators.multidimensional_knapsack, (12, 20)),
@@ -24,15 +26,33 @@ _GENERATED = {
 #: spend the whole time limit. One such problem, markshare1, stays for the sake of gaps and primal integrals.
 _STANDARD_NONZEROS = 2000
 _TOO_HARD = ("markshare2", "mas74", "mas76", "noswot", "pk1")
+_QUICK_2017 = ("neos859080", "p200x1188c", "sp150x300d")
+#: Small problems of which most are solved within seconds. The whole set is meant for a limit of hours.
+_STANDARD_2017 = (
+    *_QUICK_2017,
+    *("beasleyC3", "binkar10_1", "enlight_hard", "exp-1-500-5-5", "markshare_4_0", "mik-250-20-75-4"),
+    *("neos-3381206-awhea", "neos-911970", "neos17", "pg"),
+)
 #: Most of the catalogue's values have eight digits or more, some of them cut and not rounded.
 _CATALOGUE_ROUNDING = 5e-8
 
 
 def _build(entry: Entry, _: np.random.Generator) -> IntegerProgram:
+    if entry.status:
+        return read_integer_program(local_path(entry.key), KnownOptimum(entry.status))
     value = entry.best if entry.optimum is None else entry.optimum
     rounding = entry.rounding or _CATALOGUE_ROUNDING * abs(value or 0.0)
     known = KnownOptimum("feasible" if entry.optimum is None else "optimal", value, entry.optimum, rounding)
     return read_integer_program(local_path(entry.key), known)
+
+
+def _build_relaxation(entry: Entry, _: np.random.Generator) -> Program:
+    return read_relaxation(local_path(entry.key))
+
+
+def _instance(entry: Entry, build: Callable[[Entry, np.random.Generator], Problem]) -> Instance:
+    family = entry.key.partition("/")[0]
+    return Instance(entry.name, functools.partial(build, entry), family, entry.sizes, [entry.key])
 
 
 @suite(
@@ -53,8 +73,43 @@ def mip(scale: str) -> Iterator[Instance]:
                 yield Instance(f"{family}-{size}", functools.partial(generate, size), family)
         return
     for entry in entries("miplib3"):
-        sizes_of = {"n": entry.columns or 0, "rows": entry.rows or 0, "nonzeros": entry.nonzeros or 0}
         if scale != "standard" or (
-            sizes_of["nonzeros"] <= _STANDARD_NONZEROS and entry.name not in _TOO_HARD
+            (entry.nonzeros or 0) <= _STANDARD_NONZEROS and entry.name not in _TOO_HARD
         ):
-            yield Instance(entry.name, functools.partial(_build, entry), "miplib3", sizes_of, [entry.key])
+            yield _instance(entry, _build)
+
+
+@suite(
+    "miplib2017",
+    problem_type=IntegerProgram,
+    algorithms=("highs", "scip"),
+    time_limit=10.0,
+    repeats=1,
+    costs=("time", "nodes"),
+    from_file=read_integer_program,
+    suffixes=LINEAR_SUFFIXES,
+    gate_problems=_QUICK_2017,
+)
+def miplib2017(scale: str) -> Iterator[Instance]:
+    """The benchmark set of MIPLIB 2017, against the values of its .solu file."""
+    for entry in entries("miplib2017"):
+        if entry.name in {"quick": _QUICK_2017, "standard": _STANDARD_2017}.get(scale, [entry.name]):
+            yield _instance(entry, _build)
+
+
+@suite(
+    "miplib2017-lp",
+    problem_type=Program,
+    algorithms=("highs-simplex", "highs-ipm", "highs-pdlp", "clarabel", "piqp"),
+    time_limit=5.0,
+    repeats=1,
+    from_file=read_relaxation,
+    suffixes=LINEAR_SUFFIXES,
+    gate_problems=("b1c1s1", "bppc4-08", "csched007", "csched008", "mc11", "uct-subprob"),
+)
+def miplib2017_lp(scale: str) -> Iterator[Instance]:
+    """The LP relaxations of MIPLIB 2017's benchmark set, or of your own integer programs."""
+    for entry in entries("miplib2017"):
+        # Sizes are listed for the smallest problems only.
+        if {"quick": entry.name in _QUICK_2017, "standard": bool(entry.sizes)}.get(scale, True):
+            yield _instance(entry, _build_relaxation)

@@ -1,19 +1,17 @@
 """Read a linear or quadratic program from a file."""
 
-import warnings
 from pathlib import Path
 
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
-from ..formats.draft import Draft, LineError
-from ..formats.lp import parse_lp
-from ..formats.mps import parse_mps
-from ..text import COMPRESSED_SUFFIXES, format_suffix, read_text
+from ..formats.draft import Draft, located
+from ..formats.lp import read_lp
+from ..formats.mps import read_mps
+from ..text import format_suffix, with_compressed
 from .problem import Program
 
-FORMATS = {".mps": parse_mps, ".qps": parse_mps, ".lp": parse_lp}
-SUFFIXES = tuple(suffix + packed for suffix in FORMATS for packed in ("", *COMPRESSED_SUFFIXES))
-LINEAR_SUFFIXES = tuple(suffix for suffix in SUFFIXES if not suffix.startswith(".qps"))
+FORMATS = {".mps": read_mps, ".qps": read_mps, ".lp": read_lp}
+SUFFIXES, LINEAR_SUFFIXES = with_compressed(*FORMATS), with_compressed(".mps", ".lp")
 
 
 def read_program(path: Path, optimum: float | None = None) -> Program:
@@ -23,7 +21,7 @@ def read_program(path: Path, optimum: float | None = None) -> Program:
 
 def program_of(draft: Draft, path: Path, optimum: float | None = None) -> Program:
     try:
-        return Program(
+        problem = Program(
             system_of(draft),
             draft.c,
             draft.Q,
@@ -34,6 +32,9 @@ def program_of(draft: Draft, path: Path, optimum: float | None = None) -> Progra
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    # A relaxation is not what the file states, so an outside program must not be given that.
+    vars(problem)["source"] = None if draft.discrete.line else path.absolute()
+    return problem
 
 
 def read_constraints(path: Path) -> LinearSystem:
@@ -57,15 +58,9 @@ def _continuous_draft(path: Path) -> Draft:
 
 def read_draft(path: Path) -> Draft:
     """What the file says, with a warning for each of its notes."""
-    text = read_text(path)
     if format_suffix(path) not in FORMATS:
         raise InputError(f"cannot tell the format of {path}: its name must end in {', '.join(FORMATS)}")
-    if not text or text.isspace():
-        raise InputError(f"{path} is empty")
-    try:
-        draft = FORMATS[format_suffix(path)](text)
-    except LineError as fault:
-        raise InputError(f"{path}, line {fault.line}: {fault}") from None
-    for line, note in sorted(draft.notes):
-        warnings.warn(f"{path}, line {line}: {note}", stacklevel=3)
+    with located(path) as notes:
+        draft = FORMATS[format_suffix(path)](path)
+        notes += draft.notes
     return draft

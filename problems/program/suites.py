@@ -22,9 +22,8 @@ def _build(entry: Entry, _: np.random.Generator) -> Program:
 
 
 def _instance(entry: Entry) -> Instance:
-    sizes = {"n": entry.columns or 0, "rows": entry.rows or 0, "nonzeros": entry.nonzeros or 0}
     return Instance(
-        entry.name, functools.partial(_build, entry), entry.key.partition("/")[0], sizes, [entry.key]
+        entry.name, functools.partial(_build, entry), entry.key.partition("/")[0], entry.sizes, [entry.key]
     )
 
 
@@ -45,6 +44,7 @@ def _instance(entry: Entry) -> Instance:
     repeats=1,
     from_file=read_program,
     suffixes=LINEAR_SUFFIXES,
+    gate_problems=("bandm", "degen2", "fit1d", "grow15", "scsd8", "sctap3", "ship08s", "stair"),
 )
 def lp(scale: str) -> Iterator[Instance]:
     """Netlib's linear programs, solved to their published optima."""
@@ -61,6 +61,7 @@ def lp(scale: str) -> Iterator[Instance]:
     repeats=1,
     from_file=read_program,
     suffixes=SUFFIXES,
+    gate_problems=("aug3dcqp", "cont-050", "cvxqp2_m", "dual3", "mosarqp2", "primal4", "qscsd8", "qstair"),
 )
 def qp(scale: str) -> Iterator[Instance]:
     """The convex quadratic programs of Maros and Mészáros, solved to their published optima."""

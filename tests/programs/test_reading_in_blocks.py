@@ -5,8 +5,8 @@ import pytest
 from programs.samples import MPS, SAMPLE, assert_same
 
 from rhotau.problems import InputError, read
-from rhotau.problems.formats import mps_text
-from rhotau.problems.formats.words import split_words
+from rhotau.problems import text as opening
+from rhotau.problems.formats.mps.words import split_words
 
 HEAD = "NAME\nROWS\n N cost\n L a\n L b\nCOLUMNS\n"
 
@@ -14,7 +14,7 @@ HEAD = "NAME\nROWS\n N cost\n L a\n L b\nCOLUMNS\n"
 @pytest.fixture
 def load(tmp_path, monkeypatch):
     """Read with each line in a block of its own."""
-    monkeypatch.setattr(mps_text, "BLOCK_SIZE", 1)
+    monkeypatch.setattr(opening, "BLOCK_SIZE", 1)
 
     def write_and_read(content):
         (tmp_path / "a.mps").write_text(content)
@@ -62,7 +62,7 @@ def test_a_repeat_in_another_block_is_named(load, content, error):
 
 
 def test_memory_stays_near_the_size_of_the_text(tmp_path, monkeypatch):
-    monkeypatch.setattr(mps_text, "BLOCK_SIZE", 2**14)
+    monkeypatch.setattr(opening, "BLOCK_SIZE", 2**14)
     rows = "".join(f" L row{i}\n" for i in range(30))
     entries = "".join(f"    column{j:<6} row{i:<6} {i + j / 8:12}\n" for j in range(1000) for i in range(30))
     text = f"* A comment.\nNAME\nROWS\n N cost\n{rows}COLUMNS\n{entries}ENDATA\n"

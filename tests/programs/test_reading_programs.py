@@ -115,14 +115,14 @@ def test_damage_gives_a_program_or_an_input_error(load, content, name):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress])
 def test_the_size_limit_holds_after_decompression(load, monkeypatch, pack):
     monkeypatch.setattr(text, "SIZE_LIMIT", 2**20)
-    with pytest.raises(InputError, match="limit of 1 MiB"):
+    with pytest.raises(InputError, match="more than the limit of"):
         load(pack(MPS.encode() + b"\n" * 2**20))
 
 
 def test_what_is_no_problem_file(load, tmp_path):
     with pytest.raises(InputError, match="No such file"):
         read(tmp_path / "none.mps")
-    with pytest.raises(InputError, match=r"must end in \.mps"):
+    with pytest.raises(InputError, match=r"must end in one of \.mps"):
         load(MPS, "a.txt")
     with pytest.raises(InputError, match="not a text file"):
         load(b"PK\x03\x04\0\0")

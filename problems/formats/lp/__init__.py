@@ -2,15 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import with_infinities
-from .bounds import Statements
-from .draft import USER_CUTS, Discrete, Draft, LineError, Notes, OrderedSet, and_others, first_empty, quoted
-from .lp_sections import split_sections, text_after_comment
+from ...arrays import with_infinities
+from ...text import read_text
+from ..bounds import Statements
+from ..draft import USER_CUTS, Discrete, Draft, LineError, Notes, OrderedSet, and_others, first_empty, quoted
+from .sections import split_sections, text_after_comment
 from .tokens import COMPARISONS, Tokens, Variables
+
+#: The whole text is held, and then a Python object for each word of a section.
+_MEMORY_PER_BYTE = 8.0
 
 
 @dataclass
@@ -30,8 +35,10 @@ class _Entries:
         return sparse.csr_array((self.values, (self.i, self.j)), shape=(rows, columns), dtype=np.float64)
 
 
-def parse_lp(text: str) -> Draft:
+def read_lp(path: Path) -> Draft:
     """Variables are numbered in the order in which they first appear."""
+    if not (text := read_text(path, _MEMORY_PER_BYTE)) or text.isspace():
+        raise LineError(1, "the file is empty")
     columns, costs, products, entries = Variables(), _Entries(), _Entries(), _Entries()
     statements, discrete, constant, maximize = Statements(), Discrete(), 0.0, False
     sides: list[tuple[float, float, int]] = []

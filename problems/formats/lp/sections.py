@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterator
 
-from .draft import LineError, Notes, and_others, quoted
+from ..draft import LineError, Notes, and_others, quoted
 from .tokens import Tokens
 
 _KEYWORDS = {

@@ -2,7 +2,7 @@
 
 import re
 
-from .draft import LineError, Notes, and_others, quoted
+from ..draft import LineError, Notes, and_others, quoted
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 # Gurobi writes names such as x[1,2], so a bracket that closes within a name belongs to it.

@@ -1,16 +1,18 @@
 """What an MPS file says of its variables: markers, bounds and special ordered sets."""
 
+import itertools
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats
-from .bounds import Statements
-from .cards import Cards, FirstSet, column_numbers, look_up, numbers
-from .draft import Discrete, LineError, Notes, OrderedSet, and_others, number, quoted
-from .mps_sections import Section
-from .words import Integers
+from ...arrays import Floats
+from ..bounds import Statements
+from ..draft import Discrete, LineError, Notes, OrderedSet, and_others, number, quoted
+from .cards import Cards, FirstSet, look_up, numbers, types_of
+from .sections import Section
+from .words import Integers, Names
 
-_MARKER = {f"{quote}{word}{quote}" for word in ("MARKER", "marker", "Marker") for quote in ("", "'", '"')}
+_MARKER = ("MARKER", "'MARKER'", '"MARKER"')
 _VALUE = np.nan
 #: What each type of bound makes the lower and the upper bound: the line's value, a constant, or nothing.
 _BOUND_TYPES = {
@@ -26,7 +28,6 @@ _BOUND_TYPES = {
     "FR": (-np.inf, np.inf),
     "BV": (0.0, 1.0),
 }
-_TYPE_NUMBERS = {name: at for at, name in enumerate(_BOUND_TYPES)}
 _IS_STATED = np.array([[side is not None for side in sides] for sides in _BOUND_TYPES.values()])
 _SETTINGS = np.array(list(_BOUND_TYPES.values()), float)
 _NEEDS_VALUE, _IS_SEMICONTINUOUS, _IS_INTEGER = (
@@ -40,12 +41,11 @@ def split_markers(cards: Cards, inside: bool) -> tuple[Cards, NDArray[np.bool_],
 
     `inside` says that of the place before the first line, and the last result of the place after the last.
     """
-    is_marker = cards.field(np.maximum(cards.counts - 2, 0)).test(_MARKER.__contains__)
+    is_marker = cards.field(np.maximum(cards.counts - 2, 0)).place_in(_MARKER) >= 0
     if not is_marker.any():
         return cards, np.full(len(cards), inside), inside
     change, is_entry, at_first = np.zeros(len(cards), np.intp), np.ones(len(cards), bool), inside
-    for at in np.flatnonzero(is_marker).tolist():
-        line, fields = next(iter(cards[at : at + 1]))
+    for at, (line, fields) in zip(np.flatnonzero(is_marker).tolist(), cards[is_marker], strict=True):
         word = fields[-1].strip("'\"").upper()
         if word in ("INTORG", "INTEND"):
             is_entry[at], change[at], inside = False, (word == "INTORG") - inside, word == "INTORG"
@@ -54,9 +54,7 @@ def split_markers(cards: Cards, inside: bool) -> tuple[Cards, NDArray[np.bool_],
     return cards[is_entry], np.cumsum(change)[is_entry] + at_first > 0, inside
 
 
-def read_bounds(
-    section: Section, columns: dict[str, int], discrete: Discrete, notes: Notes
-) -> tuple[Floats, Floats]:
+def read_bounds(section: Section, columns: Names, discrete: Discrete, notes: Notes) -> tuple[Floats, Floats]:
     """A marked column that no line names is binary. Any other has the default bounds, 0 and +inf."""
     statements, first_set = Statements(), FirstSet(notes)
     marked = np.flatnonzero(np.bincount(discrete.integer))
@@ -74,7 +72,7 @@ def read_bounds(
             stated = np.where(np.isnan(setting), values, setting)
             statements.extend(side, j[is_stated], stated[is_stated], lines[is_stated])
 
-    names, bounds = list(columns), statements.bounds(len(columns), notes)
+    names, bounds = columns.words, statements.bounds(len(columns), notes)
     if (binary := marked[bounds.lines[marked] == 0]).size:
         bounds.upper[binary] = 1.0
         text = f"the integer column {quoted(names[binary.min()])} has no bounds, so it is binary"
@@ -87,28 +85,29 @@ def read_bounds(
 
 
 def _bound_lines(
-    cards: Cards, columns: dict[str, int], first_set: FirstSet
+    cards: Cards, columns: Names, first_set: FirstSet
 ) -> tuple[Integers, Integers, Floats, Integers]:
     """The type, the column, the value or 0, and the number of each line of the first set."""
     cards.require_counts((2, 3, 4), "type [set] column [value]")
-    kinds = look_up(cards.field(0), cards.lines, _TYPE_NUMBERS, "a type of bound", any_case=True)
+    kinds = types_of(cards, _BOUND_TYPES, "a type of bound")
     cards[_NEEDS_VALUE[kinds]].require_counts((3, 4), "type [set] column value")
     has_value = _NEEDS_VALUE[kinds] | (cards.counts == 4)
     # The value is optional for the other types, so of three fields the last is a column or a value.
     is_open = ~has_value & (cards.counts == 3)
-    ends = zip(cards[is_open].field(1).tolist(), cards[is_open].field(2).tolist(), strict=True)
-    has_value[is_open] = [last not in columns and before in columns for before, last in ends]
+    before, last = (columns.find(cards[is_open].field(at)) >= 0 for at in (1, 2))
+    has_value[is_open] = before & ~last
     has_set = cards.counts - has_value > 2
-    j = column_numbers(cards.field(1 + has_set), cards.lines, columns)
+    j = look_up(cards.field(1 + has_set), cards.lines, columns, "COLUMNS")
     values = np.zeros(len(cards))
     values[has_value] = numbers(cards[has_value].field(cards.counts[has_value] - 1), cards.lines[has_value])
     used = first_set.members(cards.field(1).where(has_set, ""), cards.lines)
     return kinds[used], j[used], values[used], cards.lines[used]
 
 
-def read_sets(section: Section, columns: dict[str, int], discrete: Discrete) -> None:
+def read_sets(section: Section, names: Names, discrete: Discrete) -> None:
     """A set starts with `S1 [SOS] [name] [priority]`. Its members are `[name] column weight` or `column:weight`."""
-    for line, fields in section.lines():
+    columns = {name: at for at, name in enumerate(names.words.tolist())}
+    for line, fields in itertools.chain.from_iterable(section):
         is_member = len(fields) == 2 and fields[0] in columns and fields[1][0] in "+-.0123456789"
         is_member |= len(fields) == 3 and fields[1] in columns and bool(discrete.sets)
         if fields[0].upper() in ("S1", "S2") and not is_member:

@@ -1,0 +1,128 @@
+"""Read SDPA's sparse format: min cᵀx such that F₁x₁ + … + Fₘxₘ − F₀ is positive semidefinite."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..conic.problem import Conic
+from ..linear.cones import ROOT_TWO, Cones, triangle_index, triangle_size
+from ..text import read_blocks
+from .coordinates import INTEGERS_REFUSED, Lines, require_rows
+from .draft import LineError, first, located, number, quoted
+
+_COMMENTS = ('"', "*", "#", "%")
+#: The format takes this punctuation for white space.
+_WORD = re.compile(r"[^\s,(){}]+")
+_REMARK = re.compile(r'[="*#%].*')
+_STARTS_NUMBER = re.compile(r"[+\-−]?\.?\d|[+-]?(inf|nan)", re.IGNORECASE)
+
+
+class _Lines(Lines):
+    def words(self, text: str, width: int) -> list[str]:
+        """The words before any remark, such as the `= mDIM` or `(number of blocks)` that people write."""
+        words = _WORD.findall(_REMARK.sub("", text))
+        return words[:width] if len(words) > width and not _STARTS_NUMBER.match(words[width]) else words
+
+    def header(self, what: str, count: int) -> list[float]:
+        """The next `count` numbers. They may take several lines, but must end one."""
+        values: list[float] = []
+        while len(values) < count:
+            if not (text := self.next()):
+                raise self.unexpected(what, text)
+            new = [number(word, self.line) for word in self.words(text, count - len(values))]
+            values += new
+            if len(values) > count:
+                raise LineError(
+                    self.line, f"expected {count:,} in all for {what}, but found more: {quoted(text)}"
+                )
+            if not np.isfinite(new).all():
+                raise LineError(self.line, "a number must be finite")
+        return values
+
+    def count(self, what: str) -> int:
+        return self.whole(f"{self.header(what, 1)[0]:.17g}", least=1)
+
+
+def read_sdpa(path: Path, relax: bool = False) -> Conic:
+    """The problem that SDPA calls the primal, so that objectives are those of SDPLIB's table.
+
+    Diagonal blocks and blocks of order 1 become nonnegative rows. With `relax`, integer marks are dropped.
+    """
+    integer_at: list[int] = []
+    with located(path):
+        conic = _parse(_Lines(_noting_integers(path, integer_at), comments=_COMMENTS))
+        if integer_at and not relax:
+            raise LineError(integer_at[0], f"*INTEGER marks integer variables, {INTEGERS_REFUSED}")
+    vars(conic)["source"] = path.absolute()
+    return conic
+
+
+def _noting_integers(path: Path, integer_at: list[int]) -> Iterator[str]:
+    """The file's blocks. SCIP-SDP lists integer variables in what looks like a comment."""
+    line = 1
+    for block in read_blocks(path):
+        if "*" in block and (found := re.search(r"(?m)^\*INTEGER\*?[ \t]*$", block)):
+            integer_at.append(line + block.count("\n", 0, found.start()))
+        line += block.count("\n")
+        yield block
+
+
+def _parse(lines: _Lines) -> Conic:
+    size, count = lines.count("the number of variables"), lines.count("the number of blocks")
+    stated = np.array(lines.header("the sizes of the blocks", count))
+    if (at := first((stated == 0) | (stated % 1 != 0))) is not None:
+        raise LineError(lines.line, f"the size of a block must be a whole number but 0, not {stated[at]:g}")
+    is_diagonal = stated <= 1
+    require_rows(np.where(is_diagonal, np.abs(stated), stated * (stated + 1) / 2).sum(), lines.line)
+    orders = np.abs(stated).astype(np.int64)
+    c = lines.header("the objective", size)
+
+    entries = lines.coordinates("matrix block row column value")
+    if not entries.values.size:
+        raise lines.unexpected("matrix block row column value", "")
+    matrix, block = entries.require_range(0, "matrix", size + 1), entries.require_range(1, "block", count, 1)
+    i, j = (entries.require_range(at, what, orders[block], 1) for at, what in ((2, "row"), (3, "column")))
+    if (at := first(is_diagonal[block] & (i != j))) is not None:
+        raise LineError(entries.lines[at], f"block {block[at] + 1} is diagonal, but this entry is not")
+    row = block_starts(stated.astype(np.int64))[block] + np.where(
+        is_diagonal[block], i, triangle_index(orders[block], i, j)
+    )
+    # Some writers list both triangles. An entry and its mirror image must then agree, and count once.
+    entries.require_distinct(matrix, row, i > j)
+    order = np.lexsort((row, matrix))
+    matrix, row, values = (
+        matrix[order],
+        row[order],
+        np.where(i == j, -1, -ROOT_TWO)[order] * entries.values[order],
+    )
+    is_mirror = np.append(False, (np.diff(matrix) == 0) & (np.diff(row) == 0))
+    if (at := first(is_mirror & (values != np.roll(values, 1)))) is not None:
+        raise LineError(
+            entries.lines[order[at]], "this entry differs from its mirror image: list one triangle"
+        )
+
+    cones = Cones(nonnegative=orders[is_diagonal].sum(), semidefinite=orders[~is_diagonal].tolist())
+    b, in_A = np.zeros(cones.size), (matrix > 0) & ~is_mirror
+    b[row[matrix == 0]] = values[matrix == 0]
+    A = sparse.csc_array((values[in_A], (row[in_A], matrix[in_A] - 1)), shape=(cones.size, size))
+    return Conic(A, b, c, cones)
+
+
+def block_starts(stated: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The first row of each block, from the sizes as a file states them. The diagonal blocks come first."""
+    lengths = np.where(stated <= 1, np.abs(stated), triangle_size(stated))
+    order = np.argsort(stated > 1, kind="stable")
+    starts = np.empty(stated.size, np.int64)
+    starts[order] = np.cumsum(lengths[order]) - lengths[order]
+    return starts
+
+
+def read_block_sizes(path: Path) -> NDArray[np.int64]:
+    """The size of each block of a file that `read_sdpa` has accepted, negative for a diagonal one."""
+    lines = _Lines(read_blocks(path), comments=_COMMENTS)
+    lines.count("the number of variables")
+    return np.array(lines.header("the sizes of the blocks", lines.count("the number of blocks")), np.int64)
