@@ -218,8 +218,8 @@ class Report(NamedTuple):
 
 
 #: The bytes of the numbers in shared memory, and of those and the text after them.
-_NUMBERS, _SIZE = 32, 256
-_PHASE, _DEADLINE, _RESIDENT, _RESUMED = range(4)
+_NUMBERS, _SIZE = 40, 256
+_PHASE, _DEADLINE, _RESIDENT, _RESUMED, _LOADING = range(5)
 
 #: Seconds allowed for each step that is not a solve, so that nothing can hang for ever.
 CHORE_LIMIT = 1800.0
@@ -280,6 +280,14 @@ class SharedPhase:
         self._slots[_DEADLINE] = math.inf
         self._slots[_PHASE] = float(phase)
         self._slots[_DEADLINE] = time.monotonic() + seconds
+
+    def note_loading(self, seconds: float) -> None:
+        self._slots[_LOADING] += seconds
+
+    @property
+    def loading(self) -> float:
+        """The seconds that the worker has spent importing and compiling."""
+        return self._slots[_LOADING]
 
     def note_resumed(self) -> None:
         self._slots[_RESUMED] = 1.0

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 #: The commands that start workers.
-_NEED_POSIX = ("bisect", "check", "debug", "history", "list", "reproduce", "run")
+_NEED_POSIX = ("bisect", "check", "debug", "history", "list", "merge", "reproduce", "run")
 
 
 class _Bench(click.Group):
@@ -70,8 +70,24 @@ def _format_warning(
     return for_log(f"{filename}:{lineno}: {category.__name__}: {message}") + "\n"
 
 
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from ..release import release
+
+        version, commit = release().values()
+        click.echo(f"rhotau, version {version}" + f" (commit {commit})" * bool(commit))
+        context.exit()
+
+
 @click.group(cls=_Bench, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(package_name="rhotau", prog_name="rhotau")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def main() -> None:
     """Benchmark optimization algorithms, check every answer, and draw performance profiles."""
     # Collections while the libraries are imported, and one more at exit, take a tenth of a short command's time.

@@ -29,6 +29,8 @@ def command(run: Path, problem: str, algorithm: str, **options: Any) -> None:
 
     It runs the code as it is now, and leaves the run as it is.
     """
+    from ..ci_logs import output_filtered
     from ..running.debugging import debug
 
-    debug(run, problem, algorithm, **options)
+    with output_filtered():
+        debug(run, problem, algorithm, **options)

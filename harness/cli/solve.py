@@ -62,20 +62,27 @@ def _spelled(name: str) -> str:
     "--algorithm", default="auto", show_default=True, metavar="NAME:key=value", help="See `bench list`."
 )
 @click.option("--tolerance", type=click.FloatRange(min=0), metavar="T", help="The largest residual accepted.")
+@click.option(
+    "--criterion", metavar="NAME[:TOLERANCE]", help="What counts as solved, such as absolute or relative."
+)
 @click.option("--out", type=FILE, help="Write the answer to this CSV file.")
 @plugin_option
 def command(
     file: Path,
     algorithm: str,
     tolerance: float | None,
+    criterion: str | None,
     out: Path | None,
     plugins: tuple[str, ...],
     **flags: Any,
 ) -> None:
     """Solve one problem of your own, and check the answer."""
     from ...algorithms.file_types import file_solver, file_types, kind_of
+    from ...problems.check.criteria import split_criterion
     from ...problems.errors import InputError
     from ...reports.console import Console
+    from ..ci_logs import output_filtered
+    from ..worker.errors import describe, raised_in_plugin
 
     kind = kind_of(file)
     file_type = file_types()[kind]
@@ -86,9 +93,23 @@ def command(
     for source in (file, *map(Path, plugins)):
         if out and out.exists() and source.exists() and out.samefile(source):
             raise InputError(f"--out would overwrite {source}: choose another name")
+    if plugins:
+        click.get_current_context().with_resource(output_filtered())
     if plugins or algorithm != "auto":
         from ..planning.importing import import_here
 
         import_here(map(Path, plugins))
-    solved = file_solver(kind)(file, Console(), algorithm=algorithm, tolerance=tolerance, out=out, **own)
+    if criterion:
+        own["criterion"], level = split_criterion(criterion)
+        if level and tolerance not in (None, level):
+            raise InputError(f"the criterion {criterion} and --tolerance differ: give one of them")
+        tolerance = level or tolerance
+    console = Console()
+    try:
+        solved = file_solver(kind)(file, console, algorithm=algorithm, tolerance=tolerance, out=out, **own)
+    except Exception as error:
+        if isinstance(error, InputError) or not raised_in_plugin(error):
+            raise
+        console.fields({"status": "error", "message": f"{algorithm} raised {describe(error)}"})
+        solved = False
     sys.exit(0 if solved else 1)

@@ -141,6 +141,13 @@ class Engine:
         worker, algorithm = self._worker(label), self.split(label)[0]
         return next((name for own, name in self._loaded.first_times if own is worker), algorithm) != algorithm
 
+    def loading_seconds(self) -> float:
+        """The seconds that the present workers have spent importing and compiling."""
+        workers = (
+            worker for environment in list(self._environments.values()) for worker in environment.workers
+        )
+        return sum(worker.process.loading for worker in workers if worker.process)
+
     def restart(self, name: str) -> None:
         """End an environment's processes. The next samples are taken in fresh ones."""
         for worker in self._environments[name].workers if name in self._environments else ():

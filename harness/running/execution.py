@@ -82,7 +82,7 @@ def _execute(
             _warn_of_crowding(experiment)
             cells = run_locally(engine, plan, sitting.tasks(), experiment.jobs)
         try:
-            _collect(cells, sitting, store, on_cluster=cluster is not None)
+            _collect(cells, sitting, store, engine, on_cluster=cluster is not None)
             engine.stop()
             _require_results(store, plan)
             if plan.problems:
@@ -138,7 +138,11 @@ def new_folder(name: str) -> Path:
 
 
 def _collect(
-    cells: Generator[list[Measured], None, None], sitting: Sitting, store: Store, on_cluster: bool
+    cells: Generator[list[Measured], None, None],
+    sitting: Sitting,
+    store: Store,
+    engine: Engine,
+    on_cluster: bool,
 ) -> None:
     plan = sitting.plan
     done = plan.cells - sitting.size
@@ -150,7 +154,7 @@ def _collect(
     words += [f"{'keeping' if sitting.grows else 'resuming after'} {done} cells"] * bool(done)
     words += [f"timing {len(sitting.controls)} of the old cells again for drift"] * bool(sitting.controls)
     note(f"{plan.rules.suite} ({plan.rules.scale}): {', '.join(words)}")
-    logs = Logs(store.path.parent, list(axes))
+    logs, loaded = Logs(store.path.parent, list(axes)), engine.loading_seconds()
     with contextlib.closing(cells), ProgressBar(plan.rules.suite, plan.cells, done) as bar:
         for together in cells:
             for cell, _, identity, _ in together:
@@ -161,7 +165,7 @@ def _collect(
                 continue
             store.add(*(logs.keep(own.cell, own.printed, own.solution) for own in together))
             for _ in together:
-                bar.advance()
+                bar.advance(max(engine.loading_seconds() - loaded, 0.0))
     if sitting.size:
         store.end_sitting()
 

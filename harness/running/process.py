@@ -97,6 +97,10 @@ class WorkerProcess:
         self._last_seen: tuple[float, Threads] = (0.0, {})
 
     @property
+    def loading(self) -> float:
+        return self._shared.loading
+
+    @property
     def waited(self) -> float:
         """The share of the last call's solves, as far as they were polled, in which other work held them up."""
         (start, before), (end, after) = self._first_seen or self._last_seen, self._last_seen

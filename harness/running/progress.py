@@ -44,11 +44,12 @@ class ProgressBar:
         if self._live:
             self._bar.stop()
 
-    def advance(self) -> None:
+    def advance(self, loading: float = 0.0) -> None:
+        """Count a cell. `loading` is the seconds so far of starting, importing and compiling, which do not recur."""
         self._done += 1
         now = time.monotonic()
         # The mean over the whole run: cells differ too much for a recent rate to predict the rest.
-        seconds = (now - self._started) / (self._done - self._resumed) * (self._total - self._done)
+        seconds = (now - self._started - loading) / (self._done - self._resumed) * (self._total - self._done)
         remaining = f"about {timedelta(seconds=round(max(seconds, 0)))} remaining"
         if self._live:
             self._bar.update(self._task, completed=self._done, remaining=remaining)

@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 
 from ..planning.hashing import hash_files
+from ..release import git, release
 from .capacity import usable_cores
 from .workers import ALLOCATOR, installed_homes
 
@@ -30,21 +31,13 @@ def measuring_sources() -> list[Path]:
     return [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".csv")]
 
 
-def _git(folder: Path, *arguments: str) -> str | None:
-    try:
-        command = ["git", "--no-optional-locks", "-C", str(folder), *arguments]
-        return subprocess.run(command, capture_output=True, check=True, timeout=30).stdout.decode().strip()
-    except (OSError, ValueError, subprocess.SubprocessError):
-        return None
-
-
 def _revision(plugins: Sequence[Path]) -> dict[str, Any]:
     """That of the first plugin's repository, or else of rhotau's if it runs from a checkout, or else of this one."""
     checkout = installed_homes()["harness"].parent
     folders = [plugin.parent for plugin in plugins[:1]] + [checkout] * (checkout / ".git").exists() + [Path()]
     for folder in folders:
-        if commit := _git(folder, "rev-parse", "HEAD"):
-            return {"commit": commit, "dirty": bool(_git(folder, "status", "--porcelain"))}
+        if commit := git(folder, "rev-parse", "HEAD"):
+            return {"commit": commit, "dirty": bool(git(folder, "status", "--porcelain"))}
     return {"commit": None, "dirty": None}
 
 
@@ -87,6 +80,7 @@ def provenance(
         **_revision(plugins),
         "sources": hash_files([*measuring_sources(), *user_files])
         + "".join(f"+{own[:8]}" for own in defined.values()),
+        "rhotau": release(),
         "packages": packages(),
         "machine": machine(),
         "allocator": ALLOCATOR | {name: os.environ[name] for name in _PRELOADS if name in os.environ},

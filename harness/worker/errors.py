@@ -4,6 +4,8 @@ import signal
 import traceback
 from pathlib import Path
 
+from ...algorithms.registry import user_algorithms
+
 _MESSAGE_LIMIT = 1000
 _HARNESS = Path(__file__).parents[1]
 
@@ -23,6 +25,13 @@ def describe(error: BaseException) -> str:
     own = [frame for frame in frames if "/lib/python" not in frame.filename] or frames
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
     return shorten(f"{type(error).__name__}: {error}") + place
+
+
+def raised_in_plugin(error: BaseException) -> bool:
+    """Whether the exception passed through a module that defines one of the user's algorithms."""
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    own = {entry.module for entry in user_algorithms()}
+    return bool(own.intersection(modules))
 
 
 def describe_exit(code: int | None) -> str:

@@ -52,7 +52,7 @@ class Stopwatch:
         self._depth = 0
         self._paused: tuple[Phase, float, int] | None = None
         self._compile_deadline = 0.0
-        self._loading = _Span()
+        self._loading = _Span(shared.note_loading)
         self._thread = OwnThread()
         self._conversion = _Conversion(self)
         #: The time limit of the present solves, and this process's memory as they began.
@@ -186,9 +186,10 @@ class Stopwatch:
 
 
 class _Span:
-    """Adds up the seconds inside intervals that may be nested."""
+    """Adds up the seconds inside intervals that may be nested, and tells `report` of each."""
 
-    def __init__(self) -> None:
+    def __init__(self, report: Callable[[float], None]) -> None:
+        self._report = report
         self.seconds = self._start = 0.0
         self._depth = 0
 
@@ -200,7 +201,9 @@ class _Span:
     def leave(self) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self.seconds += time.perf_counter() - self._start
+            seconds = time.perf_counter() - self._start
+            self.seconds += seconds
+            self._report(seconds)
 
 
 class _Conversion:

@@ -10,7 +10,7 @@ import sys
 import pytest
 from harness.support import wait_for
 
-from rhotau.harness.running.capacity import cgroup_limits
+from rhotau.problems.formats.memory import cgroup_limits
 from rhotau.reports.render.files import write_text, written_whole
 from rhotau.results import ResultsError, open_run
 from rhotau.results.store.writer import Cell, Sample, Store
