@@ -65,6 +65,9 @@ def validate(entry: Algorithm, values: Mapping[str, Any]) -> None:
         choices = option.choices
         if choices and value not in (*choices, option.default):
             raise InputError(f"option {name} must be {' or '.join(map(str, choices))}, not {value!r}")
+        # The types of a plugin's named options may be no more than guesses from their defaults.
+        if entry.built_in or name not in entry.options:
+            option.typed(value)
     _refuse_native_nan(entry, values)
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import numbers
 import types
 import typing
 from collections.abc import Callable
@@ -42,6 +43,29 @@ class Option:
                 continue
         wanted = " or ".join(map(str, self.choices)) or getattr(self.annotation, "__name__", self.annotation)
         raise InputError(f"option {self.name} must be {wanted}, not {text!r}")
+
+    def typed(self, value: Any) -> Any:
+        """A value given in Python, as the option's type. Only numbers, switches and words are checked.
+
+        Raises InputError for 1.5 or True as an int, and for a number other than 0 and 1 as a bool.
+        """
+        is_union = typing.get_origin(self.annotation) in (typing.Union, types.UnionType)
+        kinds = typing.get_args(self.annotation) if is_union else (self.annotation,)
+        if not set(kinds) <= {bool, int, float, str, types.NoneType} or type(value) in kinds:
+            return value
+        if isinstance(value, str):
+            return self.parse(value)
+        # NumPy's bool is no subclass of Python's.
+        is_switch = type(value).__name__ == "bool"
+        if is_switch or isinstance(value, numbers.Real):
+            if int in kinds and not is_switch and float(value).is_integer():
+                return int(value)
+            if float in kinds and not is_switch:
+                return float(value)
+            if bool in kinds and value in (0, 1):
+                return bool(value)
+        wanted = " or ".join("None" if kind is types.NoneType else kind.__name__ for kind in kinds)
+        raise InputError(f"option {self.name} must be {wanted}, not {value!r}")
 
 
 def _convert(text: str, annotation: Any) -> Any:

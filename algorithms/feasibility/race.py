@@ -15,7 +15,7 @@ from ...problems.errors import InputError
 from ...problems.feasibility.system import LinearSystem
 from ...problems.judge import judge
 from ...problems.solution import Solution, Status
-from ..options import name_in, options_of, parse_options
+from ..options import name_in, parse_options
 from ..registry import Algorithm, Unsupported, algorithm, find_algorithm
 from ..solving import Result, as_claim, bind, solve
 from .forking import in_processes
@@ -89,11 +89,11 @@ def run_race(
     names, entrants = [], []
     for k in range(starts):
         for label, entry in zip(labels, entries, strict=True):
-            if k == 0 or "start" in options_of(entry.function):
+            if k == 0 or "start" in entry.options:
                 offered = {"tolerance": tolerance, "threads": 1, "seed": seed + k}
                 run = bind(entry, parse_options(entry, label), offered | {"start": "random" if k else start})
                 names.append(f"{label} from random start {seed + k}" if k else label)
-                timed = "time_limit" in options_of(entry.function)
+                timed = "time_limit" in entry.options
                 entrants.append(functools.partial(_compete, run, system, tolerance, deadline, timed))
 
     losers: list[tuple[float, Solution]] = []

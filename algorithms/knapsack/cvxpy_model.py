@@ -1,9 +1,8 @@
 """A general-purpose baseline: the problem written in cvxpy, as its user would."""
 
 import math
-import warnings
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +10,11 @@ from ...problems.arrays import Floats
 from ...problems.knapsack.items import ALL, inner_point
 from ...problems.knapsack.problem import Knapsack
 from ...problems.solution import Solution, Status
-from ..options import Native
-from ..outside.cvxpy_status import claim_of
-from ..outside.settings import clarabel_settings
-from ..registry import Unsupported, algorithm
+from ..registry import Unsupported
+from ..solvers.bridging import option, register
+from ..solvers.cvxpy import Cvxpy
+from ..solvers.solver import MARGIN, Request
+from .bridge import budget_model
 from .levels import is_met
 from .response import respond
 from .roots import close_in
@@ -23,51 +23,57 @@ from .roots import close_in
 _POLISH_REACH = 1e-3, 1e-6
 
 
-@algorithm("cvxpy", solves=Knapsack, requires=("cvxpy", "clarabel"))
-def cvxpy_model(
-    problem: Knapsack,
-    *,
-    polish: bool = True,
-    tolerance: float = Knapsack.default_tolerance,
-    time_limit: float = math.inf,
-    **native: Annotated[Any, Native(clarabel_settings)],
-) -> Solution:
-    """A cvxpy model solved by Clarabel, an interior-point method. Building the model counts.
+class _Allocation(Cvxpy):
+    """A cvxpy model, solved by Clarabel unless `solver` names another.
 
     A duality gap of ε leaves x wrong by about √ε, which the check rejects at its default tolerance. So
     `polish` looks within 0.1% of the solver's price for the μ whose x(μ) meets the budget, and returns that
-    x. If there is none, or without `polish`, the solver's own x is returned.
+    x. If there is none, or without `polish`, the solver's own x is returned. Polishing is inside the clock.
     """
-    import cvxpy as cp
 
-    if problem.family == "convex":
-        raise Unsupported("cvxpy needs φ as an expression, not by its derivative")
-    typical_slope = float(np.abs(problem.slope(inner_point(problem.lower, problem.upper))).mean())
-    cost_scale = typical_slope if 0 < typical_slope < math.inf else 1.0
-    use_scale = float(np.abs(problem.a).mean()) or 1.0
+    def __init__(self, _: object, problem: Knapsack, request: Request, options: dict[str, Any]) -> None:
+        if problem.family == "convex":
+            raise Unsupported("cvxpy needs φ as an expression, not by its derivative")
+        self._items, self._polishes = problem, options.pop("polish", True)
+        self._polished: Solution | None = None
+        typical_slope = float(np.abs(problem.slope(inner_point(problem.lower, problem.upper))).mean())
+        self._cost_scale = typical_slope if 0 < typical_slope < math.inf else 1.0
+        use_scale = float(np.abs(problem.a).mean()) or 1.0
+        self._typical_price = self._cost_scale / use_scale
+        if request.criterion == "strict":
+            request = replace(request, tolerance=max(min(request.tolerance, 1e-8) / MARGIN, 1e-14))
+        super().__init__(budget_model(problem, use_scale), request, **options)
 
-    x = cp.Variable(problem.n, bounds=[problem.lower, problem.upper])
-    used, available = (problem.a / use_scale) @ x, problem.b / use_scale
-    budget = used <= available if problem.sense == "<=" else used == available
-    model = cp.Problem(cp.Minimize(_cost(cp, problem, x) / cost_scale), [budget])
-    accuracy = dict.fromkeys(
-        ("tol_gap_abs", "tol_gap_rel", "tol_feas"), max(min(tolerance, 1e-8) / 100, 1e-14)
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns of an inaccurate answer; the check measures that.
-        try:
-            model.solve(solver=cp.CLARABEL, time_limit=time_limit, **(accuracy | native))
-        except cp.SolverError:
-            return Solution(status=Status.ERROR, message="Clarabel stopped making progress")
+    def _objective(self, x: Any) -> Any:
+        import cvxpy
 
-    claim = claim_of(model, x.value, None, time_limit)
-    if claim.status is not Status.SOLVED:
-        return claim
-    typical_price = cost_scale / use_scale
-    price = float(budget.dual_value) * typical_price
-    polished = _polish(problem, price, typical_price) if polish else None
-    point, price = polished or (x.value, price)
-    return replace(claim, x=point, dual=price, counts={"polished": polished is not None})
+        return _cost(cvxpy, self._items, x) / self._cost_scale
+
+    def run(self) -> None:
+        super().run()
+        if self._polishes and (found := self.answer()).status is Status.SOLVED and found.dual is not None:
+            polished = _polish(self._items, found.dual, self._typical_price)
+            x, price = polished or (found.x, found.dual)
+            self._polished = replace(found, x=x, dual=price, counts={"polished": polished is not None})
+
+    def answer(self) -> Solution:
+        if self._polished:
+            return self._polished
+        found = super().answer()
+        if found.status is not Status.SOLVED or found.dual is None:
+            return replace(found, dual=None)
+        return replace(found, dual=-float(found.dual[0]) * self._typical_price, counts={"polished": False})
+
+
+register(
+    Cvxpy,
+    Knapsack,
+    _Allocation,
+    options=[option("polish", True)],
+    summary=_Allocation.__doc__ or "",
+    named_only=False,
+    requires=("numba",),
+)
 
 
 def _cost(cp: Any, problem: Knapsack, x: Any) -> Any:

@@ -10,18 +10,18 @@ from ...problems.network.data import Arcs
 from ...problems.network.problem import NetworkQP
 from ...problems.solution import Solution, Status
 from ..options import Native
-from ..outside.cvxpy_status import claim_of
-from ..outside.settings import clarabel_settings
+from ..solvers.clarabel import Clarabel
+from ..solvers.cvxpy import claim_of
 from .solvers import Solver, network_solver, one_by_one
 
 
-@network_solver("ipm", requires=("cvxpy", "clarabel"))
+@network_solver("ipm", requires=("cvxpy", "clarabel", "numba"))
 def ipm(
     network: NetworkQP,
     *,
     tolerance: float = 1e-7,
     margin: float = 10.0,
-    **native: Annotated[Any, Native(clarabel_settings)],
+    **native: Annotated[Any, Native(Clarabel.options)],
 ) -> Solver:
     """A primal–dual predictor–corrector interior-point method, like Clp's: Clarabel through cvxpy.
 

@@ -7,12 +7,12 @@ import numpy as np
 from ...problems.network.data import Arcs
 from ...problems.network.problem import NetworkQP
 from ...problems.solution import Solution
-from .general import as_model
+from .bridge import as_model
 from .solvers import Solver, network_solver, one_by_one
 from .successive import Stop, SuccessiveLP
 
 
-@network_solver("slp", requires=("highspy",), paper_names={"cSlp": "tree", "nSlp": "naive"})
+@network_solver("slp", requires=("highspy", "numba"), paper_names={"cSlp": "tree", "nSlp": "naive"})
 def slp(
     network: NetworkQP,
     *,

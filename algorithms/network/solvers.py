@@ -12,12 +12,12 @@ from ...problems.network.contingency import Contingency
 from ...problems.network.data import Arcs
 from ...problems.network.problem import NetworkQP
 from ...problems.solution import Solution
-from ..options import name_in, options_of, parse_options, validate
+from ..options import name_in, parse_options, validate
 from ..registry import algorithm, find_algorithm
 from ..solving import as_claim, bind
 from .strategies import Solver, Strategy, collect, construct
 
-__all__ = ["Solver", "network_solver", "one_by_one", "solver_named"]
+__all__ = ["Solver", "network_solver", "one_by_one", "register_sweeps", "solver_named"]
 
 _Factory = TypeVar("_Factory", bound=Callable[..., Solver])
 _factories: dict[Callable[..., Any], Callable[..., Solver]] = {}
@@ -45,25 +45,38 @@ def network_solver(
                 infeasible_or_unbounded=bool(code == NO_OPTIMUM),
             )  # fmt: skip
 
-        def solve_all(
-            problem: Contingency, *, strategy: Strategy = "tree", threads: int = 1, **options: Any
-        ) -> Solution:
-            new_solver = functools.partial(factory, problem.network, **options)
-            tolerance = options.get("tolerance", problem.default_tolerance)
-            return collect(construct(problem, new_solver, strategy, tolerance, threads))
-
-        own = inspect.signature(solve_all).parameters
-        _factories[_like(factory, solve_one)] = factory
-        algorithm(name, solves=NetworkQP, requires=requires, aliases=aliases)(solve_one)
-        sweeping = _like(factory, solve_all, own["strategy"], own["threads"])
-        algorithm(name, solves=Contingency, requires=requires, aliases=aliases)(sweeping)
-        for paper_name, strategy in (paper_names or {}).items():
-            fixed = _like(factory, functools.partial(solve_all, strategy=strategy), own["threads"])
-            fixed.__doc__ = f"Halle's {paper_name}: `{name}` with the strategy `{strategy}`."
-            algorithm(paper_name, solves=Contingency, requires=requires)(fixed)
+        algorithm(name, solves=NetworkQP, requires=requires, aliases=aliases)(_like(factory, solve_one))
+        register_sweeps(name, factory, solve_one, paper_names, requires=requires, aliases=aliases)
         return factory
 
     return register
+
+
+def register_sweeps(
+    name: str,
+    factory: Callable[..., Solver],
+    alone: Callable[..., Any],
+    paper_names: Mapping[str, Strategy] | None,
+    **registration: Any,
+) -> None:
+    """Register `factory` for Contingency. `alone` is the function of its namesake for NetworkQP."""
+
+    def solve_all(
+        problem: Contingency, *, strategy: Strategy = "tree", threads: int = 1, **options: Any
+    ) -> Solution:
+        new_solver = functools.partial(factory, problem.network, **options)
+        tolerance = options.get("tolerance", problem.default_tolerance)
+        return collect(construct(problem, new_solver, strategy, tolerance, threads))
+
+    own = inspect.signature(solve_all).parameters
+    _factories[alone] = factory
+    algorithm(name, solves=Contingency, **registration)(
+        _like(factory, solve_all, own["strategy"], own["threads"])
+    )
+    for paper_name, strategy in (paper_names or {}).items():
+        fixed = _like(factory, functools.partial(solve_all, strategy=strategy), own["threads"])
+        fixed.__doc__ = f"Halle's {paper_name}: `{name}` with the strategy `{strategy}`."
+        algorithm(paper_name, solves=Contingency, **(registration | {"aliases": ()}))(fixed)
 
 
 def _like(factory: Callable[..., Any], function: Any, *extra: inspect.Parameter) -> Callable[..., Any]:
@@ -87,7 +100,7 @@ def solver_named(label: str, network: NetworkQP, tolerance: float, **options: An
     options = parse_options(entry, label) | options
     run = bind(entry, options, {"tolerance": tolerance})
     if entry.function in _factories:
-        offered = {"tolerance": tolerance} if "tolerance" in options_of(entry.function) else {}
+        offered = {"tolerance": tolerance} if "tolerance" in entry.options else {}
         return _factories[entry.function](network, **(offered | options))
     return one_by_one(network, lambda failed: as_claim(run(network.without(failed))))
 

@@ -11,7 +11,9 @@ import scipy.sparse
 from ...problems.arrays import Floats
 from ...problems.errors import InputError
 from ...problems.solution import Solution, Status
-from ..outside.model import Model
+from ..forms import Model
+from ..solvers.highs import OWN_TOLERANCES, HighsSimplex
+from ..solvers.solver import Request
 
 Stop = Literal["decrease", "gap"]
 
@@ -34,15 +36,14 @@ class SuccessiveLP:
     """
 
     def __init__(self, model: Model, constant: float = 0.0) -> None:
-        from ..outside.highs import Highs
-
         size = len(model.c)
         self._Q = scipy.sparse.csr_array((size, size) if model.Q is None else model.Q)
         self._c, self._constant = model.c, constant
         # Strategy 0 takes the primal simplex method after a change of costs, the dual after one of bounds.
-        self.lp = Highs(
-            replace(model, Q=None), rays=True, solver="simplex", simplex_strategy=0, presolve="off"
+        self.lp = HighsSimplex(
+            replace(model, Q=None), Request(OWN_TOLERANCES), simplex_strategy=0, presolve=False
         )
+        self.lp.rays = True
 
     def solve(
         self,
@@ -105,9 +106,10 @@ class SuccessiveLP:
         return found
 
     def _solve_lp(self, deadline: float) -> Solution:
-        found = self.lp.solve(deadline - time.perf_counter())
+        self.lp.time_limit = deadline - time.perf_counter()
+        found = self.lp.solve()
         if found.status is Status.ERROR:
             # Now and then a warm start stalls short of the optimum, with the status "unknown".
             self.lp.highs.clearSolver()
-            found = self.lp.solve(deadline - time.perf_counter())
+            found = self.lp.solve()
         return found

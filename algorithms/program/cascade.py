@@ -18,7 +18,7 @@ _FOR_LP = ("highs-simplex", "highs-ipm:margin=1e4", "clarabel:margin=1e6", "piqp
 _FOR_QP = ("piqp", "piqp:margin=1e6", "clarabel", "highs-qp")
 
 
-@algorithm("cascade", solves=Program, aliases=("auto",))
+@algorithm("cascade", solves=Program, requires=("highspy", "piqp", "clarabel"), aliases=("auto",))
 def cascade(
     program: Program, *, tolerance: float = 1e-6, time_limit: float = math.inf, threads: int = 1
 ) -> Solution:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...problems.program.problem import Program
 from ...problems.solution import Solution
+from ..forms import model_of
 from ..network.successive import Stop, SuccessiveLP
-from ..outside.model import model_of
 from ..registry import algorithm
 
 _HISTORY_POINTS = 300

@@ -3,8 +3,8 @@ import pytest
 import scipy.sparse
 
 from rhotau.algorithms import solve
+from rhotau.algorithms.forms import Model
 from rhotau.algorithms.network.successive import SuccessiveLP
-from rhotau.algorithms.outside.model import Model
 from rhotau.problems import NetworkQP
 from rhotau.problems.network.generators import random_network
 

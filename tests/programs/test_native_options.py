@@ -68,7 +68,7 @@ def test_a_bad_native_option_is_refused(label, error):
 def test_every_adapter_refuses_an_unknown_option_before_it_runs(problem_type, needs):
     for program in ("clp", "cbc"):
         needs(program)
-    solvers = ("cbc", "clarabel", "clp", "cvxpy", "glpk", "highs", "ipm", "osqp", "piqp", "scip")
+    solvers = ("cbc", "clarabel", "clp", "glpk", "highs", "ipm", "osqp", "piqp", "scip")
     adapters = [entry for name, entry in algorithms_for(problem_type).items() if name.startswith(solvers)]
     assert adapters
     for entry in adapters:

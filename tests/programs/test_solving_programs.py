@@ -5,7 +5,7 @@ import pytest
 from programs.samples import LP, MPS, SAMPLE, planted
 
 from rhotau.algorithms import solve
-from rhotau.algorithms.outside.highs import Highs
+from rhotau.algorithms.solvers.highs import Highs
 from rhotau.problems import InputError, LinearSystem, Program, Solution, Status
 from rhotau.problems.data.manifest import find_entry
 from rhotau.problems.suite import find_suite
@@ -80,7 +80,7 @@ def test_a_clp_that_exits_0_having_solved_nothing_is_an_error(monkeypatch, tmp_p
 
 
 def test_auto_goes_on_when_the_check_refuses_an_answer(monkeypatch):
-    monkeypatch.setattr(Highs, "solve", lambda *_: Solution([2.0, -1.0, 6.0]))
+    monkeypatch.setattr(Highs, "answer", lambda *_: Solution([2.0, -1.0, 6.0]))
     result = solve(SAMPLE)
     assert (result.status, result.message) == (Status.SOLVED, "by clarabel")
 
@@ -163,7 +163,7 @@ def test_a_value_that_a_solver_refuses_is_named(label):
 def test_a_point_at_which_a_solver_stalls_is_left_to_the_check(monkeypatch):
     for x, wanted in (([1.0, -1, 6], Status.SOLVED), ([2.0, -1, 6], Status.ERROR)):
         monkeypatch.setattr(
-            Highs, "solve", lambda *_, x=x: Solution(x, Status.ERROR, message="HiGHS: Unknown")
+            Highs, "answer", lambda *_, x=x: Solution(x, Status.ERROR, message="HiGHS: Unknown")
         )
         assert solve(SAMPLE, "highs-ipm").status is wanted
 

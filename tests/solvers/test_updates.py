@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from rhotau.algorithms.outside.clarabel import Clarabel
-from rhotau.algorithms.outside.highs import Highs
-from rhotau.algorithms.outside.model import Model
-from rhotau.algorithms.outside.osqp import Osqp
-from rhotau.algorithms.outside.piqp import Piqp
-from rhotau.algorithms.outside.qpalm import Qpalm
+from rhotau.algorithms.forms import Model
+from rhotau.algorithms.solvers.clarabel import Clarabel
+from rhotau.algorithms.solvers.highs import Highs
+from rhotau.algorithms.solvers.osqp import Osqp
+from rhotau.algorithms.solvers.piqp import Piqp
+from rhotau.algorithms.solvers.qpalm import Qpalm
+from rhotau.algorithms.solvers.solver import Request
 from rhotau.problems import InputError, Status
 
 INF = np.inf
@@ -89,7 +90,7 @@ def test_crossed_bounds_are_refused(adapter):
         adapter(coupled()).update(lower=[10, 0])
 
 
-@pytest.mark.parametrize("adapter", [lambda model: Highs(model, rays=True), Osqp, Piqp, Clarabel, Qpalm])
+@pytest.mark.parametrize("adapter", [type("WithRays", (Highs,), {"rays": True}), Osqp, Piqp, Clarabel, Qpalm])
 def test_infeasible_and_unbounded_give_a_ray(adapter):
     found = adapter(model([[1, 1], [1, 1]], [3, -INF], [INF, 1], [-INF] * 2, [INF] * 2, [0, 0])).solve()
     assert (found.status, found.x) == (Status.INFEASIBLE, None)
@@ -102,22 +103,23 @@ def test_infeasible_and_unbounded_give_a_ray(adapter):
 
 @pytest.mark.parametrize("adapter", [Highs, Osqp, Clarabel, Qpalm])
 def test_the_time_limit_stops_a_solve(adapter):
-    assert adapter(random_lp(200)).solve(1e-6).status is Status.TIME_LIMIT
+    assert adapter(random_lp(200), Request(time_limit=1e-6)).solve().status is Status.TIME_LIMIT
 
 
 def test_highs_gets_a_fresh_time_limit_for_each_solve():
     solver = Highs(random_lp(100))
     solver.solve()
     spent = solver.highs.getRunTime()
-    solver.solve(5.0)
+    solver.time_limit = 5.0
+    solver.solve()
     assert spent > 0
     assert solver.highs.getOptionValue("time_limit")[1] == pytest.approx(spent + 5.0, abs=1e-9)
 
 
 def test_pdlp_does_not_stop_at_the_next_tick_of_the_second(monkeypatch):
     monkeypatch.setattr(time, "time", lambda: 1000.9)
-    solver = Highs(random_lp(20), solver="pdlp")
-    solver.solve(1.0)
+    solver = Highs(random_lp(20), Request(time_limit=1.0), solver="pdlp")
+    solver.solve()
     assert solver.highs.getOptionValue("time_limit")[1] == pytest.approx(2.0, abs=0.01)
 
 
@@ -125,7 +127,7 @@ def test_highs_return_codes_are_raised():
     with pytest.raises(ValueError, match="option solver='simplx'"):
         Highs(coupled(), solver="simplx")
     with pytest.raises(ValueError, match="Hessian"):
-        Highs(replace(coupled(), Q=1e30 * coupled().Q), large_matrix_value=1e15)
+        Highs(replace(coupled(), Q=1e30 * coupled().Q), large_matrix_value=1e15).solve()
 
 
 def test_highs_regularization_does_not_move_the_optimum_of_a_small_objective():
