@@ -75,13 +75,13 @@ class Cones:
         return self.slices["power"].stop
 
     @property
-    def kinds(self) -> tuple[str, ...]:
+    def kinds(self) -> frozenset[str]:
         """The names of the parameters that hold a cone."""
-        return tuple(kind for kind in KINDS if getattr(self, kind))
+        return frozenset(kind for kind in KINDS if getattr(self, kind))
 
     def __str__(self) -> str:
         parts = []
-        for kind in self.kinds:
+        for kind in sorted(self.kinds, key=KINDS.index):
             own = getattr(self, kind)
             parts.append(f"{own if isinstance(own, int) else len(own):,} {kind.replace('_', '-')}")
             if kind == "semidefinite":
@@ -115,7 +115,7 @@ class Cones:
         for order, own in self.blocks():
             excess[own], depth = _semidefinite_excess(unpack(v[own], order))
             depths.append(depth)
-        for kind in {"exponential", "power"}.intersection(self.kinds):
+        for kind in self.kinds & {"exponential", "power"}:
             # Moreau: v less its projection onto the dual cone is minus the projection of −v onto the cone.
             points = (-1.0 if dual else 1.0) * v[at[kind]].reshape(-1, 3)
             nearest = (

@@ -30,17 +30,9 @@ def _instance(entry: Entry) -> Instance:
 @suite(
     "lp",
     problem_type=Program,
-    algorithms=(
-        "highs-simplex",
-        "highs-ipm",
-        "highs-pdlp",
-        "clarabel",
-        "osqp",
-        "piqp",
-        "clp",
-        "clp:method=dual",
-    ),
-    time_limit=10.0,
+    # OSQP would spend the whole limit on nine in ten of these problems, so it runs only when it is named.
+    algorithms=("highs-simplex", "highs-ipm", "highs-pdlp", "clarabel", "piqp", "clp", "clp:method=dual"),
+    time_limit=2.0,
     repeats=1,
     from_file=read_program,
     suffixes=LINEAR_SUFFIXES,
