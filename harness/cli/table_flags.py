@@ -62,6 +62,13 @@ table_options = together(
         metavar="NAME[:TOLERANCE]",
         help="Judge a run, or a table that has residuals, by this criterion.",
     ),
+    click.option(
+        "--plugin",
+        multiple=True,
+        type=FILE,
+        metavar="FILE.py",
+        help="A file that adds a format of logs or results.",
+    ),
     click.option("--merge", is_flag=True, help="Pool algorithms of one name from several files."),
     click.option("--floor", type=float, metavar="COST", help="Raise smaller costs to this."),
     click.option("--shift", type=float, metavar="COST", help="The shift of the geometric mean."),
@@ -77,8 +84,11 @@ def load_profile(sources: Sequence[Path], outputs: Iterable[Path | None], **opti
     """Read the sources as the options ask, and say on stderr how they were read and what was assumed."""
     from ...reports.render.escape import for_log
     from ...results.analysis.profile import performance_profile
+    from ...results.formats.registry import load_plugin
     from ...results.reading.filters import parse_conditions, read_subset
 
+    for plugin in options.pop("plugin", ()):
+        load_plugin(plugin)
     subset = options.pop("subset")
     protect_inputs([*sources, *filter(None, [subset, options["optima"]])], outputs)
     for name in ("success", "failure", "ignore"):
@@ -96,12 +106,16 @@ def load_profile(sources: Sequence[Path], outputs: Iterable[Path | None], **opti
 
 def protect_inputs(inputs: Sequence[Path], outputs: Iterable[Path | None]) -> None:
     from ...results.errors import ResultsError
-    from ...results.reading.folders import expanded
+    from ...results.reading.files import is_log
+    from ...results.reading.folders import expanded, files_below
     from ...results.store.database import FILE_NAME
 
     files = [path / FILE_NAME if path.is_dir() else path for own in inputs for path in expanded(own)]
     for output in outputs:
-        if output and output.exists() and any(file.exists() and output.samefile(file) for file in files):
+        if not (output and output.exists()):
+            continue
+        below = [Path(file) for own in inputs for file in files_below(own) if output.samefile(file)]
+        if any(map(is_log, below)) or any(file.exists() and output.samefile(file) for file in files):
             raise ResultsError(f"{output} is an input and would be overwritten: choose another name")
 
 

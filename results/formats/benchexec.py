@@ -16,6 +16,7 @@ from ..tables.long import read_long
 from ..tables.sheet import Sheet, padded
 from ..tables.statuses import status_kind
 from ..tables.verdicts import Verdicts
+from .registry import register
 
 _START = re.compile(r'^[ "]*tool[ "]*([\t,;]).*\n[\s"]*run set[ "]*\1', re.IGNORECASE | re.MULTILINE)
 _VERDICT = re.compile(r"(true|false)(\(.*\))?", re.IGNORECASE)
@@ -25,6 +26,7 @@ def is_benchexec(text: str) -> bool:
     return bool(_START.search(text[:20_000]))
 
 
+@register("BenchExec", "text", is_benchexec)
 def read_benchexec(text: str, name: str, request: Request) -> Source:
     """Each run set is an algorithm. Both true and false are answers, unless the table shows them to be wrong."""
     start = _START.search(text)

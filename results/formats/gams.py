@@ -14,6 +14,7 @@ from ..table import SOLVED
 from ..tables.long import read_long
 from ..tables.sheet import Sheet
 from ..tables.verdicts import Verdicts
+from .registry import register
 
 _DEFAULT_COLUMNS = (
     "InputFileName,ModelType,SolverName,NLP,MIP,JulianDate,Direction,NumberOfEquations,NumberOfVariables,"
@@ -38,6 +39,7 @@ def is_trace(text: str) -> bool:
     return bool(_DEFINITION.search(text[:5000]) or _RECORD.match(text[:5000]))
 
 
+@register("GAMS trace", "text", is_trace)
 def read_trace(text: str, name: str, request: Request) -> Source:
     """A solve succeeded if the solver ended normally (SolverStatus 1) with a conclusive ModelStatus."""
     columns = _columns(text)
@@ -66,6 +68,8 @@ def read_trace(text: str, name: str, request: Request) -> Source:
         )
     codes = sheet.numbers(model) if model else np.ones(len(solver))
     claims = np.array([_CLAIMS.get(code, "optimal") for code in codes], dtype=object)
+    # An objective is written for a solve that was stopped, too, but only these statuses vouch for its point.
+    claims[~np.isin(codes, _CONCLUSIVE)] = ""
     verdicts = Verdicts(statuses, solver == 3, (sheet.require("SolverStatus"),))
     request = replace(request, problem_column=problem)
     source = read_long(sheet, request, None if request.status_column else verdicts, summed_up=False)
@@ -75,6 +79,7 @@ def read_trace(text: str, name: str, request: Request) -> Source:
         "status": status,
         "not ranked": [own for own in source.roles["not ranked"] if own not in status],
     }
+    source = source.without_use_for(request, "decimal")
     source = replace(source, layout="a GAMS trace", roles=roles, claims=claims, doubtful=())
     # The stated limit is what a time-out costs: in published traces, one solve overruns it fourfold.
     stated = re.search(r"^\*\s*TIMELIMIT\s*,\s*(\d+\.?\d*)\s*$", text, re.IGNORECASE | re.MULTILINE)

@@ -13,6 +13,7 @@ from ..reading.request import Request, Source
 from ..tables import names
 from ..tables.long import read_long
 from ..tables.sheet import Sheet
+from .registry import register
 
 _GOOGLE = ("name", "real_time", "cpu_time", "time_unit", "error_occurred", "skipped", "run_type")
 _AGGREGATE = r"_(mean|median|stddev|cv|BigO|RMS)$"
@@ -32,6 +33,7 @@ def is_pytest_benchmark(sheet: Sheet) -> bool:
     )
 
 
+@register("Google Benchmark", "sheet", is_google_benchmark)
 def read_google_benchmark(sheet: Sheet, request: Request) -> Source:
     """Rows of aggregates are left out, unless a benchmark has nothing else. Then its median stands for it."""
     spelling = {found: name for name in _GOOGLE if (found := sheet.find(name))}
@@ -54,11 +56,12 @@ def read_google_benchmark(sheet: Sheet, request: Request) -> Source:
     wanted = (*_GOOGLE[1:-1], *map(sheet.find, [request.cost or "real_time", *request.where]))
     frame = sheet.frame.loc[keep, [name for name in sheet.frame if name in (*wanted, request.status_column)]]
     cost = "real_time" if request.cost in (None, "time") else request.cost
-    source = _read(replace(sheet, frame=frame), list(full), parts, replace(request, cost=cost))
+    source = read_named_parts(replace(sheet, frame=frame), list(full), parts, replace(request, cost=cost))
     note = f"{sheet.name}: left out {(~keep).sum():,} rows of aggregates, such as means."
     return replace(source, layout="Google Benchmark results", notes=source.notes + (note,) * (not keep.all()))
 
 
+@register("pytest-benchmark", "sheet", is_pytest_benchmark)
 def read_pytest_benchmark(sheet: Sheet, request: Request) -> Source:
     """The cost is the median of a test's rounds, in seconds."""
     full = list(sheet.words("name"))
@@ -85,7 +88,7 @@ def read_pytest_benchmark(sheet: Sheet, request: Request) -> Source:
     cost = (request.cost or "time").removeprefix("stats.")
     if "time" not in frame:
         frame = frame.assign(time=frame["median" if "median" in frame else "mean"])
-    source = _read(replace(sheet, frame=frame), full, parts, replace(request, cost=cost))
+    source = read_named_parts(replace(sheet, frame=frame), full, parts, replace(request, cost=cost))
     roles = {**source.roles, "cost": ["median" if cost == "time" and "median" in frame else cost]}
     note = (
         f"{sheet.name} does not say which tests passed: one that failed after it was timed counts as solved."
@@ -93,7 +96,7 @@ def read_pytest_benchmark(sheet: Sheet, request: Request) -> Source:
     return replace(source, layout="pytest-benchmark results", roles=roles, notes=(*source.notes, note))
 
 
-def _read(sheet: Sheet, full: list[str], parts: pd.DataFrame, request: Request) -> Source:
+def read_named_parts(sheet: Sheet, full: list[str], parts: pd.DataFrame, request: Request) -> Source:
     """`parts` has the function and the arguments of each benchmark, whose whole name is in `full`."""
     frame = sheet.frame.assign(name=full, **{name: parts[name].to_numpy(object) for name in parts})
     sheet = filtered(replace(sheet, frame=frame), request)

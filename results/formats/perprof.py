@@ -17,6 +17,7 @@ from ..tables.long import read_long
 from ..tables.sheet import Sheet, padded
 from ..tables.statuses import status_kind
 from ..tables.verdicts import Verdicts
+from .registry import register
 
 _COLUMNS = {
     "col_name": "problem",
@@ -52,6 +53,7 @@ def is_perprof(text: str) -> bool:
     return bool(rows) and all(re.match(row, line, re.IGNORECASE) for line in rows)
 
 
+@register("perprof-py", "text", is_perprof)
 def read_perprof(text: str, name: str, request: Request) -> Source:
     """Flags are whole words: with `success: converged`, the flag `d` is a failure."""
     options, start = _options(text, name)

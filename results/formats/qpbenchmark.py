@@ -12,6 +12,7 @@ from ..table import SOLVED
 from ..tables.long import read_long
 from ..tables.sheet import Sheet
 from ..tables.verdicts import Verdicts, read_verdicts
+from .registry import register
 
 _RESIDUALS = ("primal_residual", "dual_residual", "duality_gap")
 _TOLERANCES = {"default": 1.0, "low_accuracy": 1e-3, "mid_accuracy": 1e-6, "high_accuracy": 1e-9}
@@ -23,6 +24,7 @@ def is_qpbenchmark(sheet: Sheet) -> bool:
     )
 
 
+@register("qpbenchmark", "sheet", is_qpbenchmark)
 def read_qpbenchmark(sheet: Sheet, request: Request) -> Source:
     """A solve succeeded if it found a solution whose three residuals are below its settings' tolerance."""
     sheet = filtered(sheet, request)

@@ -5,6 +5,7 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from pathlib import PurePath
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..tables.names import SETTING
 from .details import gather_conflicts, gather_histories, gather_run_cells, gather_samples
 from .filters import matching
 from .optima import as_failed
-from .request import IF_SOLVED, Request, Source
+from .request import IF_SOLVED, Request, Source, listed
 
 _KEYS = ["problem", "algorithm"]
 _CONDITIONS = ("machine", "scale", "seed", "tolerance", "time_limit", "threads")
@@ -27,7 +28,7 @@ _MEASURES |= {"cpu_time", "peak_memory", "evidence"}
 
 
 def combine(sources: Sequence[Source], request: Request) -> Results:
-    notes = [note for source in sources for note in source.notes]
+    notes = [*_pooled_code(sources, request), *(note for source in sources for note in source.notes)]
     costs = list(dict.fromkeys(source.cost for source in sources if source.cost))
     if len({cost.casefold() for cost in costs}) > 1:
         raise ResultsError(
@@ -37,6 +38,7 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
     rows = _stacked([_renamed(source, names) for source, names in zip(sources, renamings, strict=True)])
     for key, other in (_KEYS, _KEYS[::-1]):
         rows[key] = _one_spelling(rows, key, other, notes)
+    roster = tuple(rows["algorithm"].cat.categories)
     rows = _chosen(rows, "problem", request.problems, notes)
     rows = _chosen(rows, "algorithm", request.algorithms, notes)
     _require_no_hidden_status(rows, sources, notes)
@@ -84,11 +86,43 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         runs,
         samples=gather_samples(rows, sources, renamings),
         conflicts=gather_conflicts(rows, sources, renamings),
-        run_cells=gather_run_cells(sources, renamings),
+        run_cells=gather_run_cells(rows, sources, renamings),
         pending=int((rows["status"] == PENDING).sum()),
         readings=_readings(sources),
         timed_out=timed_out,
+        roster=tuple(dict.fromkeys([*_planned(sources, renamings), *roster])),
+        holds=frozenset().union(*map(_holds, sources)),
     )
+
+
+def _pooled_code(sources: Sequence[Source], request: Request) -> list[str]:
+    """A warning if --merge pools an algorithm from runs that measured different code."""
+    runs = [source.run for source in sources if source.run and request.merge]
+    mixed = [
+        name
+        for one, other in combinations(runs, 2)
+        if one.provenance.get("sources") != other.provenance.get("sources")
+        for name in one.plan["algorithms"]
+        if name in other.plan["algorithms"]
+    ]
+    return [
+        f"Warning: --merge pools {listed(dict.fromkeys(mixed))} from runs of different code, so its results belong "
+        "to no one version. Leave out --merge to keep them apart."
+    ] * bool(mixed)
+
+
+def _planned(sources: Sequence[Source], renamings: Sequence[dict[str, str]]) -> list[str]:
+    """The algorithms of the runs, those that --where leaves out among them."""
+    pairs = zip(sources, renamings, strict=True)
+    return [
+        names.get(own, own) for source, names in pairs if source.run for own in source.run.plan["algorithms"]
+    ]
+
+
+def _holds(source: Source) -> frozenset[str]:
+    if source.run:
+        return frozenset(source.run.holds)
+    return frozenset(["incumbents"] * (source.histories is not None and "incumbents" in source.rows))
 
 
 def _matrix(cells: pd.DataFrame) -> np.ndarray:
@@ -135,7 +169,7 @@ def _limit(costs: np.ndarray, sources: Sequence[Source], notes: list[str]) -> fl
     recorded, largest = max(source.timed_out for source in sources), costs[np.isfinite(costs)].max(initial=0)
     if limits or recorded > 2 * largest:
         return max([*limits, recorded])
-    if not all(source.run for source in sources):
+    if not all(source.run or source.histories is not None for source in sources):
         notes += _hidden_limit(costs[np.isfinite(costs)], largest)
     return None
 
@@ -167,10 +201,8 @@ def _readings(sources: Sequence[Source]) -> tuple[str, ...]:
     for source in sources:
         if source.layout:
             alike.setdefault(source.reading(), []).append(source.name)
-    return tuple(
-        f"Read {', '.join(names[:3])}{f' and {len(names) - 3} more' * (len(names) > 3)} {reading}."
-        for reading, names in alike.items()
-    )
+    own = [sentence for source in sources for sentence in source.sentences]
+    return (*(f"Read {listed(names)} {reading}." for reading, names in alike.items()), *own)
 
 
 def _require_no_hidden_status(rows: pd.DataFrame, sources: Sequence[Source], notes: list[str]) -> None:
@@ -279,6 +311,7 @@ def _without_repetitions(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if blank := int((rows["cost"].isna() & median.notna()).sum()):
         note += f" Passed over {blank:,} of the rows for having no cost."
     texts = rows.drop(columns=[*_KEYS, *_MEASURES], errors="ignore").select_dtypes(exclude="number")
+    texts = texts.drop(columns=["file", "folder", "path"] * ("repeat" in rows), errors="ignore")
     if varying := [name for name in texts if (texts[name].groupby(cell).nunique() > 1).any()]:
         note += (
             f" The rows differ in {varying[0]!r}: if they are not repetitions, choose with --where, or add "
@@ -295,6 +328,8 @@ def _attributes(cells: pd.DataFrame, problems: pd.Index, sources: Sequence[Sourc
         names = [
             name for name in names if any(source.run and name in source.run.problems for source in sources)
         ]
+    if all(source.histories is not None for source in sources):
+        names = [name for name in names if name == "folder"]
     grouped = cells.groupby("problem", observed=False)
     constant = [name for name in names if grouped[name].nunique().max() == 1]
     return grouped[constant].first().set_axis(problems) if constant else pd.DataFrame(index=problems)

@@ -29,9 +29,9 @@ def gather_samples(rows: pd.DataFrame, sources: Sequence[Source], renamings: _Re
 
 def gather_histories(sources: Sequence[Source], renamings: _Renamings) -> pd.DataFrame:
     parts = [
-        _histories(source.run).replace({"algorithm": names})
+        points.replace({"algorithm": names})
         for source, names in zip(sources, renamings, strict=True)
-        if source.run and len(source.run.histories)
+        if (points := _histories(source.run) if source.run else source.histories) is not None and len(points)
     ]
     return (
         pd.concat(parts, ignore_index=True)
@@ -64,14 +64,16 @@ def gather_conflicts(rows: pd.DataFrame, sources: Sequence[Source], renamings: _
     return conflicts[conflicts["problem"].isin(problems) & involved]
 
 
-def gather_run_cells(sources: Sequence[Source], renamings: _Renamings) -> pd.DataFrame:
-    """Empty unless every source is a run."""
-    parts = [
-        source.run.cells.replace({"algorithm": names})
-        for source, names in zip(sources, renamings, strict=True)
-        if source.run
-    ]
-    return pd.concat(parts, ignore_index=True) if len(parts) == len(sources) else pd.DataFrame(columns=_KEYS)
+def gather_run_cells(rows: pd.DataFrame, sources: Sequence[Source], renamings: _Renamings) -> pd.DataFrame:
+    """Empty unless every source is a run or is logs. The cells of logs are among the `rows`, as they now stand."""
+    if any(not source.run and source.histories is None for source in sources):
+        return pd.DataFrame(columns=_KEYS)
+    pairs = zip(sources, renamings, strict=True)
+    parts = [source.run.cells.replace({"algorithm": names}) for source, names in pairs if source.run]
+    if len(parts) < len(sources):
+        logged = rows[rows["repeat"] == 0].astype(dict.fromkeys([*_KEYS, "status"], object))
+        parts.append(logged.drop(columns=["cost", "repeat", *["seed"] * (logged["seed"].nunique() < 2)]))
+    return pd.concat(parts, ignore_index=True)
 
 
 def _cell_numbers(frame: pd.DataFrame, rows: pd.DataFrame) -> np.typing.NDArray[np.int64]:

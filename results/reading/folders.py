@@ -1,5 +1,6 @@
-"""Folders of tables, and the names that their files give to algorithms."""
+"""The files that a folder stands for, and the names that they give to algorithms."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,18 +8,33 @@ from pathlib import Path
 from ..store.database import FILE_NAME
 from ..text.decoding import COMPRESSED_SUFFIXES
 
-_TABLES = (".csv", ".tsv", ".json", ".jsonl", ".xlsx", ".table", ".trc")
+_TABLES = (".csv", ".tsv", ".json", ".jsonl", ".xlsx", ".parquet", ".table", ".trc")
+
+
+def is_folder(path: Path) -> bool:
+    """Whether a path is a folder that is no run."""
+    return path.is_dir() and not (path / FILE_NAME).exists()
 
 
 def expanded(path: Path) -> list[Path]:
     """The path itself, unless it is a folder that is no run. Then its tables, and its folders' tables or runs."""
-    if not path.is_dir() or (path / FILE_NAME).exists():
+    if not is_folder(path):
         return [path]
     found = []
     for entry in sorted(path.glob("[!.]*")):
         inside = sorted(entry.glob("[!.]*")) if entry.is_dir() else [entry]
         found += [entry] if entry / FILE_NAME in inside else list(filter(_is_table, inside))
     return found or [path]
+
+
+def files_below(folder: Path) -> list[str]:
+    """The files at any depth that are not hidden and belong to no run."""
+    found = []
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [] if FILE_NAME in files else sorted(name for name in folders if name[0] != ".")
+        paths = [os.path.join(parent, name) for name in sorted(files) if name[0] != "."]
+        found += [] if FILE_NAME in files else filter(os.path.isfile, paths)
+    return found
 
 
 def algorithm_labels(paths: Sequence[Path]) -> dict[str, str]:
@@ -35,4 +51,4 @@ def algorithm_labels(paths: Sequence[Path]) -> dict[str, str]:
 
 def _is_table(path: Path) -> bool:
     suffix = path.with_suffix("").suffix if path.suffix in COMPRESSED_SUFFIXES else path.suffix
-    return path.is_file() and suffix.casefold() in _TABLES
+    return suffix.casefold() in _TABLES and path.is_file()

@@ -1,6 +1,6 @@
 """Hold the successes that a table claims against the optima that a `.solu` file knows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
+from ..table import SOLVED
 from ..tables import names
 from ..tables.sheet import plain
 from ..text.solu import KnownOptimum, instance_key
@@ -31,7 +32,9 @@ def held_against(source: Source, known: Mapping[str, KnownOptimum], tolerance: f
     slack = tolerance * np.fmax(1, np.abs(np.fmin(value, bound))) + rounding
     optimum = ~pointless & (claims != "feasible")
     # An answer that claims no optimum still proves too much if its dual bound cuts off a known point.
-    proved = np.where(optimum, objective, _numbers(rows, "objectivevalueestimate"))
+    proved = np.where(
+        optimum, objective, np.fmin(_numbers(rows, "objectivevalueestimate"), _numbers(rows, "bound"))
+    )
     direction = np.nan_to_num(sign, nan=1)
     worse = ~pointless & (direction * (proved - value) > slack) & (np.abs(proved) < 1e20)
     better = ~pointless & (direction * (bound - objective) > slack)
@@ -55,7 +58,38 @@ def held_against(source: Source, known: Mapping[str, KnownOptimum], tolerance: f
         notes[0] += f" {unchecked:,} could not be checked, for lack of a known value or of an objective."
     if (solved & np.isnan(sign) & (truth == "feasible") & (np.abs(objective - value) > slack)).any():
         notes.append(f"{source.name} has no column named sense, so best known values were taken as minima.")
-    return replace(source, rows=as_failed(rows, wrong, "wrong"), notes=(*source.notes, *notes))
+    if source.claims is not None:
+        source = replace(source, claims=np.where((truth == "infeasible") & ~pointless, "", claims))
+    return replace(source, rows=as_failed(rows, wrong, "wrong")).noting(*notes)
+
+
+def without_refuted(sources: Sequence[Source]) -> list[Source]:
+    """The sources with the status `wrong` for each claim of infeasibility on a problem that another row solves."""
+    if not any(source.claims is not None and (source.claims == "infeasible").any() for source in sources):
+        return list(sources)
+    witnesses: dict[str, str] = {}
+    for source in sources:
+        rows = source.rows
+        found = (rows["status"] == SOLVED) & np.isfinite(rows["cost"])
+        if source.claims is not None:
+            found = (found | (source.claims == "feasible")) & np.isin(source.claims, ["optimal", "feasible"])
+        found &= rows["status"] != "wrong"
+        witnesses |= zip(rows["problem"][found], rows["algorithm"][found], strict=True)
+    checked = []
+    for source in sources:
+        rows = source.rows
+        wrong = (source.claims == "infeasible") & (
+            rows["problem"].isin(witnesses) & (rows["status"] != "wrong")
+        )
+        if wrong.any():
+            first = rows[wrong].iloc[0]
+            source = replace(source, rows=as_failed(rows, wrong.to_numpy(), "wrong")).noting(
+                f"{source.name}: {wrong.sum():,} claims of infeasibility count as wrong, since another row has a "
+                f"solution. The first is {first['algorithm']} on {first['problem']}, against "
+                f"{witnesses[first['problem']]}."
+            )
+        checked.append(source)
+    return checked
 
 
 def as_failed(rows: pd.DataFrame, failed: NDArray[np.bool_], status: str) -> pd.DataFrame:

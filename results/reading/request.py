@@ -1,7 +1,7 @@
 """What the user asks of the readers, and what each reader hands back."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 import numpy as np
@@ -12,6 +12,15 @@ from ..store.run import Run
 
 #: The column of what a solve with an unknown status would cost as a success. It is NaN for other solves.
 IF_SOLVED = "cost if solved"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (int(count) != 1)}"
+
+
+def listed(names: Collection[str], most: int = 3, between: str = ", ") -> str:
+    """The first few names, and how many more there are."""
+    return between.join(list(names)[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +80,8 @@ class Source:
     doubtful       the columns without a role that may be statuses, if they vary from solve to solve
     claims, unknown  as in `Verdicts`; with `unknown`, the rows have the column `IF_SOLVED`
     by_file        whether a file of microbenchmarks was taken as one algorithm
+    sentences      how the source was read, where `layout` and `roles` cannot say it
+    histories      for logs: problem, algorithm, seed, and the work and value of each incumbent
     by_objective   whether a success must also come near the least objective of any algorithm
     """
 
@@ -89,12 +100,19 @@ class Source:
     by_file: bool = False
     by_objective: bool = False
     unknown: UnknownWords | None = None
+    sentences: tuple[str, ...] = ()
+    histories: pd.DataFrame | None = None
+
+    def noting(self, *notes: str) -> "Source":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def without_use_for(self, request: Request, *options: str) -> "Source":
+        """The source, with a note for each of these options that was given although its format has no use for it."""
+        return self.noting(
+            *(f"--{name} has no effect on {self.name}." for name in options if getattr(request, name))
+        )
 
     def reading(self) -> str:
         """The layout and the columns' roles, in words."""
-        parts = [
-            f"{role}: {', '.join(own[:12])}{f' and {len(own) - 12:,} more' * (len(own) > 12)}"
-            for role, own in self.roles.items()
-            if own
-        ]
+        parts = [f"{role}: {listed(own, 12)}" for role, own in self.roles.items() if own]
         return f"as {self.layout} ({'; '.join(parts)})"

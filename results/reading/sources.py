@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,39 +10,24 @@ from typing import Any
 import pandas as pd
 
 from ..errors import ResultsError
-from ..formats.benchexec import is_benchexec, read_benchexec
-from ..formats.gams import is_trace, read_trace
-from ..formats.microbenchmarks import (
-    is_google_benchmark,
-    is_pytest_benchmark,
-    read_google_benchmark,
-    read_pytest_benchmark,
-)
-from ..formats.perprof import is_perprof, read_perprof
-from ..formats.qpbenchmark import is_qpbenchmark, read_qpbenchmark
-from ..store.run import Run, open_run
+from ..store.run import Run
 from ..table import Results
-from ..tables.grid import delimited_sheet, is_workbook, workbook_sheet
-from ..tables.layouts import read_table
 from ..tables.memory import array_frame, frame_sheet
-from ..tables.records import is_json, json_sheet
-from ..tables.sheet import Sheet
-from ..text.decoding import decode, read_bytes
-from ..text.solu import is_solu, read_solu
+from ..text.solu import read_solu
 from .combine import combine
 from .criterion import judged
-from .filters import without_ignored
-from .folders import algorithm_labels, expanded
-from .optima import held_against
+from .files import read_path, read_sheet_source
+from .folders import algorithm_labels
+from .logs import read_logs
+from .optima import held_against, without_refuted
 from .request import Request, Source
+from .run_frame import as_run
 from .runs import read_run
-
-# A table copied from a terminal may still have its colour codes.
-_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+from .sorting import sorted_sources, without_summary_files
 
 
 def read_results(*sources: Any, **options: Any) -> Results:
-    """Read files, runs, DataFrames (long or wide) or an array of problems × algorithms.
+    """Read tables, solvers' logs, folders of either, runs, DataFrames or an array of problems × algorithms.
 
     cost              the column to compare: time by default, or iterations, or any other
     fail_at           a cost at or above this is a failure
@@ -66,6 +50,7 @@ def read_results(*sources: Any, **options: Any) -> Results:
 
     >>> results = read_results("times.csv", fail_at=10, where={"family": "stiff"})
     """
+    asked = dict(options)
     for name in ("success", "failure", "problems", "algorithms", "ignore"):
         given = options.get(name)
         options[name] = [given] if isinstance(given, str) else [] if given is None else list(map(str, given))
@@ -81,37 +66,47 @@ def read_results(*sources: Any, **options: Any) -> Results:
         )
     if len(sources) == 1 and isinstance(sources[0], Sequence) and all(map(_is_source, sources[0])):
         sources = sources if isinstance(sources[0], str) else tuple(sources[0])
-    given = [own for source in sources for own in (expanded(Path(source)) if _is_path(source) else [source])]
-    lists = [own for own in given if _is_path(own) and ".solu" in own.suffixes]
-    tables = [own for own in given if not (_is_path(own) and own in lists)]
-    if not tables:
+    found = sorted_sources([Path(own) if _is_path(own) else own for own in sources], request)
+    if not found.tables and not found.logs:
         raise ResultsError("nothing to read: give a file of results, a run, a DataFrame or an array")
-    request = replace(request, labels=algorithm_labels([own for own in tables if _is_path(own)]))
-    read = [
-        source if source.run else judged(source, request.criterion) for source in _read_all(tables, request)
-    ]
-    if known := {
+    request = replace(request, labels=algorithm_labels([own for own in found.tables if _is_path(own)]))
+    known = {
         key: entry
-        for path in [*lists, *filter(None, [optima])]
+        for path in [*found.optima, *filter(None, [optima])]
         for key, entry in read_solu(Path(path)).items()
-    }:
+    }
+    read = _read_all(found.tables, found.in_folders, request, found.notes)
+    if found.logs:
+        read.append(
+            read_logs(found.logs, request, known).without_use_for(request, "sheet", "decimal", "ignore")
+        )
+    read = [source if source.run else judged(source, request.criterion) for source in read]
+    if known:
         read = [held_against(source, known, 1e-4 if tolerance is None else tolerance) for source in read]
+    read = without_refuted(read)
     idle = {"--optimum-tolerance has no effect without --optima.": tolerance is not None and not known}
-    idle["--merge has no effect on one source."] = request.merge and len(read) == 1
+    idle["--merge has no effect on one source."] = request.merge and len(read) == 1 and not found.logs
     results = combine(read, request)
-    return replace(results, notes=(*results.notes, *(note for note, holds in idle.items() if holds)))
+    notes = (*found.notes, *results.notes, *(note for note, holds in idle.items() if holds))
+    return replace(results, notes=notes, origin=(tuple(sources), asked))
 
 
-def _read_all(tables: Sequence[Any], request: Request) -> list[Source]:
+def _read_all(
+    tables: Sequence[Any], in_folders: set[Path], request: Request, notes: list[str]
+) -> list[Source]:
     """Files of microbenchmarks are an algorithm each if they share benchmarks. Otherwise the names tell."""
-    read = [_read(table, replace(request, by_file=len(tables) > 1)) for table in tables]
-    problems = [name for source in read if source.by_file for name in source.rows["problem"].cat.categories]
-    if len(tables) == 1 or len(set(problems)) < len(problems):
-        return read
-    return [
-        _read(table, request) if source.by_file else source
-        for table, source in zip(tables, read, strict=True)
-    ]
+    tried: list[tuple[Any, Source | ResultsError]] = []
+    for table in tables:
+        try:
+            tried.append((table, _read(table, replace(request, by_file=len(tables) > 1))))
+        except ResultsError as error:
+            if not (isinstance(table, Path) and table in in_folders):
+                raise
+            tried.append((table, error))
+    read = without_summary_files(tried, in_folders, notes)
+    problems = [name for _, own in read if own.by_file for name in own.rows["problem"].cat.categories]
+    by_file = len(tables) == 1 or len(set(problems)) < len(problems)
+    return [_read(table, request) if own.by_file and not by_file else own for table, own in read]
 
 
 def _is_path(value: object) -> bool:
@@ -123,54 +118,17 @@ def _is_source(value: object) -> bool:
 
 
 def _read(source: Any, request: Request) -> Source:
+    if isinstance(source, Path):
+        source = read_path(source, request)
+    elif isinstance(source, pd.DataFrame):
+        source = as_run(source) or source
+    if isinstance(source, Source):
+        return source
     if isinstance(source, Run):
-        return _without(read_run(source, request), request, "sheet", "encoding", "decimal", "ignore")
-    if isinstance(source, str | os.PathLike):
-        return _read_path(Path(source), request)
+        return read_run(source, request).without_use_for(request, "sheet", "encoding", "decimal", "ignore")
     if isinstance(source, Mapping):
         source = pd.DataFrame(source)
     frame = source if isinstance(source, pd.DataFrame) else array_frame(source, request)
-    return _without(_read_sheet(frame_sheet(frame, request), request), request, "sheet", "encoding")
-
-
-def _read_path(path: Path, request: Request) -> Source:
-    data, name = b"" if path.is_dir() else read_bytes(path), str(path)
-    if path.is_dir() or data.startswith(b"SQLite format 3"):
-        return _read(open_run(path), request)
-    if is_workbook(data):
-        return _without(_read_sheet(workbook_sheet(data, name, request.sheet), request), request, "encoding")
-    text, notes = decode(data, name, request.encoding)
-    text = _COLOUR.sub("", text)
-    if is_solu(text):
-        raise ResultsError(f"{name} lists known optima, not results: pass it with --optima")
-    if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html")):
-        raise ResultsError(
-            f"{name} is XML or HTML, not a table: save it as CSV (for BenchExec, table-generator -f csv)"
-        )
-    if is_json(text):
-        source = _read_sheet(json_sheet(text, name), request)
-    elif is_trace(text):
-        source = _without(read_trace(text, name, request), request, "decimal")
-    elif is_benchexec(text):
-        source = read_benchexec(text, name, request)
-    elif is_perprof(text):
-        source = read_perprof(text, name, request)
-    else:
-        source = _read_sheet(delimited_sheet(text, name), request)
-    return _without(replace(source, notes=notes + source.notes), request, "sheet")
-
-
-def _without(source: Source, request: Request, *options: str) -> Source:
-    """The source, with a note for each of these options that was given although its format has no use for it."""
-    notes = [f"--{name} has no effect on {source.name}." for name in options if getattr(request, name)]
-    return replace(source, notes=(*source.notes, *notes))
-
-
-def _read_sheet(sheet: Sheet, request: Request) -> Source:
-    sheet = replace(sheet, decimal=request.decimal or sheet.decimal, stated_mark=bool(request.decimal))
-    sheet = without_ignored(sheet, request)
-    if is_qpbenchmark(sheet):
-        return read_qpbenchmark(sheet, request)
-    if is_google_benchmark(sheet):
-        return read_google_benchmark(sheet, request)
-    return read_pytest_benchmark(sheet, request) if is_pytest_benchmark(sheet) else read_table(sheet, request)
+    return read_sheet_source(frame_sheet(frame, request), request).without_use_for(
+        request, "sheet", "encoding"
+    )

@@ -3,8 +3,6 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,14 +15,14 @@ import pandas as pd
 from ..errors import ResultsError
 from ..text.decoding import decode, read_bytes
 from .aligned import aligned_rows, joined_header
-from .header import Row, filled, find_header, is_key, is_number, under_header
+from .header import HEADER_LINES, Row, filled, find_header, is_key, is_number, under_header
 from .markup import without_markup
 from .names import PROBLEM
 from .sheet import Sheet, padded
 from .statuses import status_kind
+from .workbooks import is_workbook, workbook_sheet
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_SAMPLE_ROWS = 200
 
 
 def read_sheet(
@@ -42,16 +40,12 @@ def read_sheet(
     return replace(found, decimal=decimal or found.decimal, notes=notes + found.notes)
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
 def delimited_sheet(text: str, name: str) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
     text, rules = without_markup(text)
-    head = list(islice(io.StringIO(text[:2_000_000]), _SAMPLE_ROWS))
+    head = list(islice(io.StringIO(text[:2_000_000]), HEADER_LINES))
     try:
         separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(head, mark))
         if separator in "| " and re.search(r"\|", "".join(head)) and _bars_only_group(head):
@@ -82,37 +76,12 @@ def delimited_sheet(text: str, name: str) -> Sheet:
         grid = _cut(body, separator, max(map(len, [header, *below])), name, skipped)
         # Under an upper header row, the lower may be the wider.
         width = max(map(len, [header, *(row for row in below[:1] if not any(map(is_number, row)))]))
-        for line, row in grid.iloc[:_SAMPLE_ROWS, width:].iterrows():
+        for line, row in grid.iloc[:HEADER_LINES, width:].iterrows():
             if filled(row):
                 raise _too_many_cells(name, line)
     sheet = replace(under_header(grid, rows[:top], name, separator), rules=rules)
     comma_in_a_cell = '"' in body if separator == "," else "," in body
     return sheet if comma_in_a_cell else replace(sheet, decimal=".")
-
-
-def workbook_sheet(data: bytes, name: str, sheet: str | None) -> Sheet:
-    """The sheet asked for, or else the first that holds a table, with a note that names the others."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            pages = {}
-            for page in book.worksheets:
-                page.reset_dimensions()  # Some programs record a wrong size.
-                pages[page.title] = [["" if cell is None else cell for cell in row] for row in page.values]
-    except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
-        raise ResultsError(f"{name} is not a readable xlsx workbook ({error}): save it as CSV") from None
-    if sheet is not None and sheet not in pages:
-        raise ResultsError(f"{name} has no sheet {sheet!r}. It has: {', '.join(pages)}")
-    tables = [title for title, rows in pages.items() if sum(filled(row) > 1 for row in rows) > 1]
-    title, *others = [sheet] if sheet else tables or list(pages)[:1]
-    rows = [[str(cell) for cell in row] for row in pages[title][:_SAMPLE_ROWS]]
-    top = find_header(rows, name)
-    grid = padded(pages[title][top:], range(top + 1, len(pages[title]) + 1))
-    found = under_header(grid, rows[:top], name, ",")
-    note = f"{name}: read the sheet {title!r}, and not {', '.join(map(repr, others))}."
-    return replace(found, notes=(note,) * bool(others) + found.notes)
 
 
 def _cut(body: str, separator: str, width: int, name: str, skipped: int) -> pd.DataFrame:

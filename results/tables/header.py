@@ -18,6 +18,8 @@ _NUMBER = re.compile(r"[-+−<>]?[.,]?\d[\d.,: ]*([eEdD][-+]?\d+)? ?(m?s)?")
 # Julia, R and polars print each column's type under its name.
 _TYPE = re.compile(r"(String|Float|U?Int)\d*\??|Symbol|Bool|Any|<[a-z]{3}>|str|[fiu](32|64)")
 Row = Sequence[str]
+#: The header must lie within this many lines.
+HEADER_LINES = 200
 
 
 def is_number(cell: str) -> bool:

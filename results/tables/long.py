@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,7 @@ def read_long(
     """
     problem, algorithm = find_keys(sheet, request)
     problem = problem or _only_key(sheet, request, algorithm)
+    sheet = _with_sum(sheet, request.cost)
     cost = find_cost(sheet, request, [*problem, *algorithm])
     sheet.require_clear_marks(cost)
     require_costs(sheet, [cost], request)
@@ -114,6 +116,14 @@ def read_long(
         claims=verdicts.claims if verdicts else None,
         unknown=verdicts.unknown if verdicts else None,
     )
+
+
+def _with_sum(sheet: Sheet, cost: str | None) -> Sheet:
+    """The sheet with a column for a cost such as "a+b". A blank part beside a filled one counts 0."""
+    if not cost or "+" not in cost or sheet.find(cost):
+        return sheet
+    parts = pd.DataFrame({part: sheet.numbers(sheet.require(part.strip())) for part in cost.split("+")})
+    return replace(sheet, frame=sheet.frame.assign(**{cost: parts.sum(axis=1, min_count=1).to_numpy()}))
 
 
 def _longest(times: NDArray[np.float64]) -> float:

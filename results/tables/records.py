@@ -1,4 +1,4 @@
-"""JSON: one record on each line, an array of records, or records inside a wrapper."""
+"""Records: lines of key=value, and JSON with one on each line, in an array or inside a wrapper."""
 
 import json
 import re
@@ -7,11 +7,46 @@ from typing import Any
 import pandas as pd
 
 from ..errors import ResultsError
+from ..text.nested import require_shallow
 from . import names
 from .sheet import Sheet
 from .statuses import status_kind
 
 _Record = dict[str, Any]
+
+
+_PAIR = re.compile(r"""(?<![^\s,;|])([^\W\d][\w.-]*+) ?= ?("[^"\n]*"|'[^'\n]*'|(?:[^\s,;|]|,(?=\d))*+)""")
+
+
+def is_pairs(text: str) -> bool:
+    """Whether several of the first lines hold pairs, and these are not the cells of a table under a header."""
+    head = [line for line in text[:5000].split("\n") if line.strip() and not line.startswith("#")]
+    keys = [[key for key, _ in _PAIR.findall(line)] for line in head]
+    rows = [
+        own for own in keys if len(own) > 1 and any(map(_is_key, own)) and any(map(names.is_measure, own))
+    ]
+    return len(rows) > 1 or len(rows) == len(head) == 1
+
+
+def pairs_sheet(text: str, name: str) -> Sheet:
+    """A row for each line of key=value that names a problem or an algorithm. A note counts the other lines."""
+    records, others = {}, []
+    for number, line in enumerate(text.split("\n"), 1):
+        pairs = _PAIR.findall(line)
+        if any(_is_key(key) for key, _ in pairs) and not line.lstrip().startswith("#"):
+            records[number] = {key: value.strip("\"'") for key, value in pairs}
+            # Words after the first pair would be lost, and might be a unit or a failure.
+            rest = _PAIR.sub("", line[line.index(pairs[0][0]) :]).strip(" \t,;|")
+            if rest or len(records[number]) < len(pairs):
+                fault = f"{rest!r} is in no pair" if rest else "a key is there twice"
+                raise ResultsError(f'{name}, line {number}: {fault}. Write key=value, or key="two words".')
+        elif line.strip():
+            others.append(number)
+    notes = [
+        f"{name}: passed over {len(others):,} other lines, the first of them line {own}."
+        for own in others[:1]
+    ]
+    return Sheet(name, pd.DataFrame(list(records.values()), list(records), dtype=object), notes=tuple(notes))
 
 
 def is_json(text: str) -> bool:
@@ -20,6 +55,7 @@ def is_json(text: str) -> bool:
 
 def json_sheet(text: str, name: str) -> Sheet:
     """A nested object's keys become columns such as `stats.time`, and keys that are names `key 1` and `key 2`."""
+    require_shallow(text, name)
     decoder, between = json.JSONDecoder(), re.compile(r"(?:[\s,\[\]]+|(?://|#).*)*")
     records: list[_Record] = []
     lines: list[int] = []
@@ -37,8 +73,6 @@ def json_sheet(text: str, name: str) -> Sheet:
             found = _unwrapped(record, f"{name}, line {line}", notes, int(alone), outermost=alone)
         except json.JSONDecodeError as error:
             raise ResultsError(f"{name}, line {error.lineno}: not valid JSON ({error.msg})") from None
-        except RecursionError:
-            raise ResultsError(f"{name}, line {line}: the JSON is nested too deeply") from None
         records += found
         lines += [line] * len(found)
         line += text.count("\n", gap.end(), end)
@@ -59,6 +93,8 @@ def _unwrapped(
     for key in ("cells", "benchmarks"):
         if _is_records(record.get(key)) and (key == "cells" or {"context", "machine_info"} & set(record)):
             return [_flat(own) for own in record[key]]
+    if _is_records(record.get("results")) and {"command", "times"} <= set(record["results"][0]):
+        return [_flat(own) for own in record["results"]]
     own = {key: value for key, value in record.items() if key not in nested}
     if (
         any(map(_is_key, own))

@@ -18,7 +18,9 @@ _STATUSES = {
     "unkn": "unknown",
     "bestdual": "unknown",
 }
-_SUFFIXES = re.compile(r"(\.(mps|qps|lp|gms|nl|osil|cip|sif|opb|cnf|mat|cbf|zpl))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_SUFFIXES = re.compile(
+    r"(\.(mps|qps|lp|gms|nl|osil|cip|sif|opb|cnf|mat|cbf|zpl))?(\.(gz|bz2|xz))?$", re.IGNORECASE
+)
 #: A value with fewer digits was more likely written briefly than rounded.
 _ROUNDED_DIGITS = 5
 

@@ -45,7 +45,7 @@ def test_known_optima(saved):
     text = "# MIPLIB\n=opt= Air04 56137\n=best= b 1.25\n=bestdual= b 1\n=inf= c\n=unkn= d\n"
     assert read_solu(saved(text)) == {
         instance_key("sets/air04.mps.gz"): KnownOptimum("optimal", 56137, 56137),
-        "b": KnownOptimum("feasible", 1.25, 1, 0.005),
+        "b": KnownOptimum("feasible", 1.25, 1, 0),
         "c": KnownOptimum("infeasible"),
         "d": KnownOptimum("unknown"),
     }

@@ -1,5 +1,0 @@
-"""Moved to `results.tables.statuses`."""
-
-from ..tables.statuses import status_kind
-
-__all__ = ["status_kind"]
