@@ -1,15 +1,17 @@
-"""Read SDPA's sparse format: min cᵀx such that F₁x₁ + … + Fₘxₘ − F₀ is positive semidefinite."""
+"""SDPA's sparse format: min cᵀx such that F₁x₁ + … + Fₘxₘ − F₀ is positive semidefinite."""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ..arrays import Floats
 from ..conic.problem import Conic
-from ..linear.cones import ROOT_TWO, Cones, triangle_index, triangle_size
+from ..linear.cones import ROOT_TWO, Cones, triangle_entry, triangle_index, triangle_size
 from ..text import read_blocks
 from .coordinates import INTEGERS_REFUSED, Lines, require_rows
 from .draft import LineError, first, located, number, quoted
@@ -50,7 +52,7 @@ class _Lines(Lines):
 def read_sdpa(path: Path, relax: bool = False) -> Conic:
     """The problem that SDPA calls the primal, so that objectives are those of SDPLIB's table.
 
-    Diagonal blocks and blocks of order 1 become nonnegative rows. With `relax`, integer marks are dropped.
+    Diagonal blocks become nonnegative rows. With `relax`, integer marks are dropped.
     """
     integer_at: list[int] = []
     with located(path):
@@ -76,7 +78,7 @@ def _parse(lines: _Lines) -> Conic:
     stated = np.array(lines.header("the sizes of the blocks", count))
     if (at := first((stated == 0) | (stated % 1 != 0))) is not None:
         raise LineError(lines.line, f"the size of a block must be a whole number but 0, not {stated[at]:g}")
-    is_diagonal = stated <= 1
+    is_diagonal = stated < 0
     require_rows(np.where(is_diagonal, np.abs(stated), stated * (stated + 1) / 2).sum(), lines.line)
     orders = np.abs(stated).astype(np.int64)
     c = lines.header("the objective", size)
@@ -88,9 +90,7 @@ def _parse(lines: _Lines) -> Conic:
     i, j = (entries.require_range(at, what, orders[block], 1) for at, what in ((2, "row"), (3, "column")))
     if (at := first(is_diagonal[block] & (i != j))) is not None:
         raise LineError(entries.lines[at], f"block {block[at] + 1} is diagonal, but this entry is not")
-    row = block_starts(stated.astype(np.int64))[block] + np.where(
-        is_diagonal[block], i, triangle_index(orders[block], i, j)
-    )
+    row = _rows(stated.astype(np.int64), block, i, j)
     # Some writers list both triangles. An entry and its mirror image must then agree, and count once.
     entries.require_distinct(matrix, row, i > j)
     order = np.lexsort((row, matrix))
@@ -112,10 +112,20 @@ def _parse(lines: _Lines) -> Conic:
     return Conic(A, b, c, cones)
 
 
-def block_starts(stated: NDArray[np.int64]) -> NDArray[np.int64]:
+def _lengths(stated: NDArray[np.int64]) -> NDArray[np.int64]:
+    return np.where(stated < 0, -stated, triangle_size(stated))
+
+
+def _rows(stated: NDArray[np.int64], block: Any, i: Any, j: Any) -> NDArray[np.int64]:
+    """The row of each entry (i, j) of a block, all counted from 0."""
+    return np.asarray(
+        _block_starts(stated)[block] + np.where(stated[block] < 0, i, triangle_index(stated[block], i, j))
+    )
+
+
+def _block_starts(stated: NDArray[np.int64]) -> NDArray[np.int64]:
     """The first row of each block, from the sizes as a file states them. The diagonal blocks come first."""
-    lengths = np.where(stated <= 1, np.abs(stated), triangle_size(stated))
-    order = np.argsort(stated > 1, kind="stable")
+    lengths, order = _lengths(stated), np.argsort(stated > 0, kind="stable")
     starts = np.empty(stated.size, np.int64)
     starts[order] = np.cumsum(lengths[order]) - lengths[order]
     return starts
@@ -126,3 +136,32 @@ def read_block_sizes(path: Path) -> NDArray[np.int64]:
     lines = _Lines(read_blocks(path), comments=_COMMENTS)
     lines.count("the number of variables")
     return np.array(lines.header("the sizes of the blocks", lines.count("the number of blocks")), np.int64)
+
+
+def write_sdpa(path: Path, A: Any, b: Floats, c: Floats, stated: NDArray[np.int64]) -> None:
+    """Write min cᵀx with b − Ax in blocks of these sizes, of which the diagonal ones come first."""
+    entries, starts = sparse.hstack([sparse.coo_array(b[:, None]), A], format="coo"), _block_starts(stated)
+    block = np.searchsorted(starts, entries.row, side="right") - 1
+    i, j = np.tile(entries.row - starts[block], (2, 1))
+    for order in np.unique(stated[stated > 0]).tolist():
+        own = stated[block] == order
+        j[own], i[own] = triangle_entry(order, i[own])
+    table = np.column_stack(
+        [entries.col, block + 1, i + 1, j + 1, -entries.data / np.where(i == j, 1, ROOT_TWO)]
+    )
+    header = [[c.size], [stated.size], stated.tolist(), c.tolist()]
+    lines = "\n".join(" ".join(map(repr, line)) for line in header)
+    np.savetxt(path, table[np.lexsort((block, entries.col))], "%d %d %d %d %.17g", header=lines, comments="")
+
+
+def read_sdpa_answer(path: Path, stated: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
+    """x, s and y from a solution as CSDP writes it: x on one line, then the entries of the matrices 1 and 2."""
+    with path.open() as file:
+        x, table = (
+            np.array(file.readline().split(), float),
+            np.array(file.read().split(), float).reshape(-1, 5),
+        )
+    matrix, block, i, j = table[:, :4].T.astype(np.int64) - 1
+    packed = np.zeros((2, _lengths(stated).sum()))
+    packed[matrix, _rows(stated, block, i, j)] = table[:, 4] * np.where(i == j, 1, ROOT_TWO)
+    return x, packed[0], packed[1]

@@ -12,8 +12,8 @@ from programs.samples import INF, LP, MPS, SAMPLE, assert_same, planted
 from scipy import sparse
 
 from rhotau.algorithms import solve
-from rhotau.algorithms.outside.highs import Highs
-from rhotau.algorithms.outside.model import model_of
+from rhotau.algorithms.solvers.highs import Highs
+from rhotau.algorithms.forms import model_of
 from rhotau.algorithms.outside.mps import write_mps
 from rhotau.problems import InputError, NetworkQP, read, text
 from rhotau.problems.data.manifest import entries
@@ -319,7 +319,7 @@ def test_what_we_or_highs_write_has_the_same_optimum(tmp_path, seed):
     write_mps(model_of(program), tmp_path / "ours.mps")
     assert_same(read(tmp_path / "ours.mps"), program)
     for name in ("theirs.mps", "theirs.lp"):
-        Highs(model_of(program)).highs.writeModel(str(tmp_path / name))
+        Highs(model_of(program)).load().writeModel(str(tmp_path / name))
         assert solve(read(tmp_path / name)).objective == pytest.approx(optimum, rel=1e-6)
 
 
