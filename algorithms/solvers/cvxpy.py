@@ -197,7 +197,8 @@ class Cvxpy(Solver[Model | ConicForm]):
             for one, add in self._constraints:
                 add(dual, one.dual_value)
         times = {"setup_time": statistics.setup_time, "solve_time": statistics.solve_time}
-        return self.claim(status, x, statistics.num_iters, dual, **times)
+        iterations = statistics.num_iters if (statistics.num_iters or 0) >= 0 else None
+        return self.claim(status, x, iterations, dual, **times)
 
     @property
     def provenance(self) -> dict[str, Any]:
