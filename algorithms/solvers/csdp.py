@@ -45,7 +45,7 @@ class Csdp(ProgramSolver[ConicForm]):
     undecided = ("SDP is primal infeasible",)
 
     def __init__(
-        self, model: ConicForm, request: Request = Request(), original: Path | None = None, /, **native: Any
+        self, model: ConicForm, request: Request, original: Path | None = None, /, **native: Any
     ) -> None:
         self._original = original
         super().__init__(model, request, **native)
