@@ -192,13 +192,22 @@ class Cvxpy(Solver[Model | ConicForm]):
         if is_late and (status is Status.ITERATION_LIMIT or self.problem.status.endswith("inaccurate")):
             status = Status.TIME_LIMIT
         statistics, x, dual = self.problem.solver_stats, self._x.value, None
-        if x is not None and all(one.dual_value is not None for one, _ in self._constraints):
+        if status is Status.UNBOUNDED:
+            dual = self._ray()
+        elif all(one.dual_value is not None for one, _ in self._constraints):
             dual = np.zeros(self.model.A.shape[0])
             for one, add in self._constraints:
                 add(dual, one.dual_value)
         times = {"setup_time": statistics.setup_time, "solve_time": statistics.solve_time}
         iterations = statistics.num_iters if (statistics.num_iters or 0) >= 0 else None
         return self.claim(status, x, iterations, dual, **times)
+
+    def _ray(self) -> Any:
+        """The direction that Clarabel and SCS give in place of x. cvxpy does not pass it on."""
+        found = self._raw.get("x") if isinstance(self._raw, dict) else getattr(self._raw, "x", None)
+        return (
+            np.array(found) if self._name in ("CLARABEL", "SCS") and np.size(found) == self._x.size else None
+        )
 
     @property
     def provenance(self) -> dict[str, Any]:
