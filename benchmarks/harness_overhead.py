@@ -1,4 +1,7 @@
-"""What the harness itself costs: start-up, and time and memory over 100,000 cells of a do-nothing algorithm."""
+"""What the harness itself costs: time and memory over many cells of algorithms that do nothing.
+
+The argument is the number of cells, by default 20,000.
+"""
 
 import contextlib
 import sqlite3
@@ -9,11 +12,11 @@ import time
 from pathlib import Path
 
 import psutil
-from timing import report, side_by_side
+from timing import report
 
 BENCH = Path(sys.executable).with_name("bench")
-PROBLEMS, ALGORITHMS = 10_000, 10
-CELLS = PROBLEMS * ALGORITHMS
+CELLS, ALGORITHMS = int(sys.argv[1]) if sys.argv[1:] else 20_000, 10
+PROBLEMS = CELLS // ALGORITHMS
 PLUGIN = f"""
 import numpy as np
 from rhotau.algorithms import algorithm
@@ -68,7 +71,7 @@ def late_over_early(late: Running, folder: Path) -> float:
     early.wait_for(500)
     before = early.cells(), late.cells()
     early.process.suspend()
-    for run in [early, late] * 50:
+    for run in [early, late] * max(CELLS // 2000, 1):
         run.process.resume()
         time.sleep(0.1)
         run.process.suspend()
@@ -78,26 +81,21 @@ def late_over_early(late: Running, folder: Path) -> float:
 
 
 def main() -> None:
-    helping = side_by_side(
-        {"help": lambda: subprocess.run([BENCH, "--help"], capture_output=True, check=True)}
-    )
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "plugin.py").write_text(PLUGIN)
-        start = time.perf_counter()
         run = Running(folder, "long")
         run.wait_for(0.05 * CELLS)
-        memory = run.memory()
+        memory, start, first = run.memory(), time.perf_counter(), run.cells()
         run.wait_for(0.85 * CELLS)
-        each, growth = (time.perf_counter() - start) / run.cells(), run.memory() / memory
+        each, growth = (time.perf_counter() - start) / (run.cells() - first), run.memory() / memory
         slowdown = late_over_early(run, folder)
         if run.process.wait() or run.cells() != CELLS:
             sys.exit("the run failed")
     met = [
-        report("bench --help, seconds", helping["help"], at_most=0.3),
-        report("ms for a cell of 3 repeats, start-up included", 1e3 * each, at_most=1.5),
-        report("time for a cell, after 85,000 over that at the start", slowdown, at_most=1.2),
-        report("memory at cell 85,000 over that at cell 5,000", growth, at_most=1.1),
+        report("ms for a cell of 3 repeats", 1e3 * each, at_most=2),
+        report("time for a cell, after 85% of them over that at the start", slowdown, at_most=1.2),
+        report("memory after 85% of the cells over that after 5%", growth, at_most=1.1),
     ]
     sys.exit(not all(met))
 

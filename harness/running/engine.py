@@ -407,6 +407,8 @@ def worst_of(outcomes: Sequence[Outcome]) -> Outcome:
 
     It has the worst value of each criterion's measures, so that the same holds when it is judged again.
     """
+    if len(outcomes) == 1:
+        return outcomes[0]
     worst = max(outcomes, key=_badness)
     others = [one.criteria for one in outcomes if one.criteria and one.criteria is not worst.criteria]
     if not (others and worst.criteria):

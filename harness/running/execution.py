@@ -165,7 +165,7 @@ def _collect(
                 continue
             store.add(*(logs.keep(own.cell, own.printed, own.solution) for own in together))
             for _ in together:
-                bar.advance(max(engine.loading_seconds() - loaded, 0.0))
+                bar.advance(lambda: max(engine.loading_seconds() - loaded, 0.0))
     if sitting.size:
         store.end_sitting()
 

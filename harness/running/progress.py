@@ -1,6 +1,7 @@
 """A progress bar on stderr, or occasional lines where stderr is a log."""
 
 import time
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Self
 
@@ -44,15 +45,19 @@ class ProgressBar:
         if self._live:
             self._bar.stop()
 
-    def advance(self, loading: float = 0.0) -> None:
-        """Count a cell. `loading` is the seconds so far of starting, importing and compiling, which do not recur."""
+    def advance(self, loading: Callable[[], float] = float) -> None:
+        """Count a cell. `loading` gives the seconds so far of importing and compiling, which do not recur."""
         self._done += 1
         now = time.monotonic()
+        if not self._live and now - self._last_line < _SECONDS_BETWEEN_LINES:
+            return
         # The mean over the whole run: cells differ too much for a recent rate to predict the rest.
-        seconds = (now - self._started - loading) / (self._done - self._resumed) * (self._total - self._done)
+        seconds = (
+            (now - self._started - loading()) / (self._done - self._resumed) * (self._total - self._done)
+        )
         remaining = f"about {timedelta(seconds=round(max(seconds, 0)))} remaining"
         if self._live:
             self._bar.update(self._task, completed=self._done, remaining=remaining)
-        elif now - self._last_line >= _SECONDS_BETWEEN_LINES:
+        else:
             self._last_line = now
             note(f"{self._title}: {self._done} of {self._total} cells, {remaining}")

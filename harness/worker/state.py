@@ -42,6 +42,8 @@ class WorkerState:
     """The code that a worker has loaded, and the one problem that it holds."""
 
     def __init__(self, shared: SharedPhase) -> None:
+        self._thresholds = gc.get_threshold()
+        gc.set_threshold(200_000)  # Collections would take a fifth of the time of the imports.
         self.shared, self.stopwatch = shared, Stopwatch(shared)
         self._usage = UsageLog()
         self._plugins = PluginRecord(())
@@ -92,6 +94,7 @@ class WorkerState:
         self.stopwatch.gauge.release_heap()
         if first:
             gc.freeze()  # A collection during a solve then has no need to walk every imported module.
+            gc.set_threshold(*self._thresholds)
 
     def _build(self, entry: ProblemSpec, rules: Rules) -> Problem:
         suite = find_suite(rules.suite)

@@ -140,7 +140,13 @@ def versions_of(names: Iterable[str]) -> dict[str, str]:
 def _distribution(name: str) -> tuple[str, str] | None:
     with contextlib.suppress(metadata.PackageNotFoundError):
         return name, metadata.version(name)
-    for distribution in metadata.distributions():
-        if re.search(rf"^{re.escape(name)}[/.]", distribution.read_text("RECORD") or "", re.MULTILINE):
+    for distribution, files in _records():
+        if f"\n{name}/" in files or f"\n{name}." in files:
             return distribution.name, distribution.version
     return None
+
+
+@functools.cache
+def _records() -> list[tuple[metadata.Distribution, str]]:
+    """Each distribution with the list of its files, each of which follows a line break."""
+    return [(own, "\n" + (own.read_text("RECORD") or "")) for own in metadata.distributions()]

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 import pytest
-import qpsolvers
-from scipy import sparse
+from criteria.qpsolvers_residuals import residuals_by_qpsolvers
 
 from rhotau.algorithms import algorithm, solve
 from rhotau.problems import (
@@ -72,31 +71,14 @@ def test_a_large_objective_makes_an_absolute_miss_inaccurate_and_not_wrong():
     assert judge(program, Solution([1e9 + 5], dual=[1.0]), 1e-6, "absolute").status == "inaccurate"
 
 
-def as_qpsolvers(program, result):
-    """The same problem and answer with equations apart from inequalities, and qpsolvers' signs."""
-    system, y = program.constraints, result.dual
-    equal = system.row_lower == system.row_upper
-    upper, lower = (np.isfinite(side) & ~equal for side in (system.row_upper, system.row_lower))
-    G = sparse.vstack([system.A[upper], -system.A[lower]], format="csc")
-    h = np.append(system.row_upper[upper], -system.row_lower[lower])
-    rows = (G, h) if h.size else (None, None)
-    equations = (system.A[equal].tocsc(), system.row_lower[equal]) if equal.any() else (None, None)
-    problem = qpsolvers.Problem(
-        sparse.csc_matrix(program.Q), program.c, *rows, *equations, system.lower, system.upper
-    )
-    z = np.append(np.maximum(-y, 0)[upper], np.maximum(y, 0)[lower])
-    return qpsolvers.Solution(problem, found=True, x=result.x, y=-y[equal], z=z, z_box=-result.bound_dual)
-
-
 def test_absolute_is_qpsolvers_three_residuals(data):
     suite = find_suite("qp")
     chosen = sorted(suite.instances("standard"), key=lambda instance: instance.parameters["nonzeros"])[:40]
     for instance in chosen:
         program = suite.build(instance, 0)
         result = solve(program, "piqp", criterion="absolute", tolerance=1e-3)
-        theirs, rounding = as_qpsolvers(program, result), 1e-12 * (1 + abs(result.objective))
+        expected, rounding = residuals_by_qpsolvers(program, result), 1e-12 * (1 + abs(result.objective))
         ours = [result.measures[f"absolute_{part}"] for part in ("primal", "dual", "gap")]
-        expected = [theirs.primal_residual(), theirs.dual_residual(), theirs.duality_gap()]
         assert ours == pytest.approx(expected, rel=1e-6, abs=100 * rounding), instance.name
 
 

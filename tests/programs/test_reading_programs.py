@@ -12,9 +12,9 @@ from programs.samples import INF, LP, MPS, SAMPLE, assert_same, planted
 from scipy import sparse
 
 from rhotau.algorithms import solve
-from rhotau.algorithms.solvers.highs import Highs
 from rhotau.algorithms.forms import model_of
 from rhotau.algorithms.outside.mps import write_mps
+from rhotau.algorithms.solvers.highs import Highs
 from rhotau.problems import InputError, NetworkQP, read, text
 from rhotau.problems.data.manifest import entries
 
