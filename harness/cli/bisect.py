@@ -4,14 +4,13 @@ from typing import Any
 
 import click
 
-from .gate_flags import revision_options, take_request, untimed_option
+from .gate_flags import revision_options, take_request
 
 
 @click.command("bisect")
 @click.option("--good", required=True, metavar="GIT_REF", help="A commit before the regression.")
 @click.option("--bad", default="HEAD", show_default=True, metavar="GIT_REF", help="A commit that has it.")
 @revision_options
-@untimed_option
 def command(good: str, bad: str, **options: Any) -> None:
     """Find the first commit that is wrong or slower.
 
@@ -20,12 +19,13 @@ def command(good: str, bad: str, **options: Any) -> None:
     """
     from ...reports.gate.bisection import bisection_json, print_bisection
     from ..gate.bisecting import bisect
-    from ..gate.publishing import take_gate_options, write_files
+    from ..gate.publishing import reserved, take_gate_options, write_files
 
     policy, outputs = take_gate_options(options)
-    bisection = bisect(take_request(options, policy), good, bad)
-    if outputs.as_json:
-        print(bisection_json(bisection), end="")
-    else:
-        print_bisection(bisection)
-    write_files(bisection.comparison, outputs)
+    with reserved(outputs):
+        bisection = bisect(take_request(options, policy), good, bad)
+        if outputs.as_json:
+            print(bisection_json(bisection), end="")
+        else:
+            print_bisection(bisection)
+        write_files(bisection.comparison, outputs)

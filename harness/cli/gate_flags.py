@@ -27,7 +27,21 @@ class _Share(click.ParamType):  # type: ignore[type-arg]
         return share
 
 
+def _cost(context: click.Context, parameter: click.Parameter, column: str | None) -> str | None:
+    if column in ("peak_memory", "objective", "residual"):
+        raise click.BadParameter(
+            f"{column} is no cost here. Accuracy is always judged, and memory by --memory-threshold"
+        )
+    return column
+
+
 gate_options = together(
+    click.option(
+        "--cost",
+        metavar="COLUMN",
+        callback=_cost,
+        help="Judge this column in place of time, such as solve_time or nodes.  [default: time and solve_time]",
+    ),
     click.option(
         "--threshold", type=_Share(), default="5%", show_default=True, help="The slowdown that fails."
     ),
@@ -66,10 +80,8 @@ revision_options = together(
         is_flag=True,
         help="Go on though a change may not have reached what ran.",
     ),
+    click.option("--untimed", is_flag=True, help="Compare only statuses, accuracy, counts and memory."),
     gate_options,
-)
-untimed_option = click.option(
-    "--untimed", is_flag=True, help="Compare only statuses, accuracy, counts and memory."
 )
 
 
@@ -78,7 +90,7 @@ def take_request(options: dict[str, Any], policy: "Policy") -> "Request":
     from ..gate.request import Request
     from ..planning.experiment import make_experiment
 
-    own = {name: options.pop(name, False) for name in ("build", "budget", "allow_same_binaries", "untimed")}
+    own = {name: options.pop(name) for name in ("build", "budget", "allow_same_binaries", "untimed")}
     config: Path | None = options.pop("config")
     experiment = make_experiment(options, config_for(config, options), defaults={"scale": "quick"})
     return Request(experiment, policy, **own)

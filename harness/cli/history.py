@@ -13,8 +13,15 @@ from .gate_flags import revision_options, take_request
 @click.option(
     "--most", type=click.IntRange(min=2), metavar="N", help="Measure at most N new commits, evenly spaced."
 )
+@click.option(
+    "--retry",
+    is_flag=False,
+    flag_value="skipped,worse",
+    metavar="[STATUS,…]",
+    help="Measure again the commits that were skipped or marked as worse, those with these statuses, or `all`.",
+)
 @revision_options
-def command(span: str, most: int | None, **options: Any) -> None:
+def command(span: str, most: int | None, retry: str | None, **options: Any) -> None:
     """Draw time, iterations and solved counts over a range of commits.
 
     With the same --out (by default runs/history), a later call measures only the new commits. --junit and
@@ -22,16 +29,18 @@ def command(span: str, most: int | None, **options: Any) -> None:
     """
     from ...reports.gate.history import history_json, print_history, write_history
     from ..gate.history import measure_history
-    from ..gate.publishing import take_gate_options, write_files
+    from ..gate.publishing import reserved, take_gate_options, write_files
     from ..running.execution import runs_folder
     from ..running.progress import note
 
     policy, outputs = take_gate_options(options)
     folder = outputs.out or runs_folder() / "history"
-    history = measure_history(take_request(options, policy), span, most, folder)
-    if outputs.as_json:
-        print(history_json(history), end="")
-    else:
-        print_history(history)
-    write_files(history.changes[-1], replace(outputs, out=None))
-    note(f"Written to {folder}: {', '.join(file.name for file in write_history(history, folder))}")
+    words = [word.strip().lower() for word in retry.split(",")] if retry else []
+    with reserved(replace(outputs, out=folder)):
+        history = measure_history(take_request(options, policy), span, most, folder, words)
+        if outputs.as_json:
+            print(history_json(history), end="")
+        else:
+            print_history(history)
+        write_files(history.changes[-1], replace(outputs, out=None))
+        note(f"Written to {folder}: {', '.join(file.name for file in write_history(history, folder))}")

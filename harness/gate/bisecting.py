@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...problems.errors import InputError
 from ...results.comparison.bisection import Bisection
-from ...results.comparison.findings import Comparison, Finding, Policy
+from ...results.comparison.findings import SOLVE_TIME, Comparison, Finding, Policy
 from ...results.comparison.groups import Pair
 from ...results.comparison.history import Commit
 from ...results.comparison.timing import Speed
@@ -18,9 +18,9 @@ from .checking import EFFORT, refuse_empty_pass
 from .commits import CommitVersions
 from .request import Request
 
-_TIME_KINDS = frozenset({"slower", "much slower"})
+_TIME_KINDS = frozenset({"slower", f"slower in {SOLVE_TIME}", "much slower"})
 #: If several kinds of regression lie between the two ends, the first of these that does is followed.
-_GRAVEST = (frozenset({"wrong"}), frozenset({"newly failing", "missing"}), _TIME_KINDS)
+_GRAVEST = ({"wrong"}, {"inaccurate", "newly failing", "missing"}, {"wrong multipliers"}, _TIME_KINDS)
 #: A search whose result its parent does not confirm may have been misled by noise, and starts again.
 _SEARCHES = 2
 
@@ -125,10 +125,8 @@ class _Search:
         return None if hidden else False
 
     def _looks_slower(self, finding: Finding) -> bool:
-        timing = finding.timing
-        return bool(
-            timing and timing.speed is Speed.INCONCLUSIVE and timing.ratio > 1 + self._policy.threshold
-        )
+        unclear = (timing for timing in finding.timings if timing.speed is Speed.INCONCLUSIVE)
+        return any(timing.ratio > 1 + self._policy.threshold for timing in unclear)
 
     def _compare(self, old: Commit, new: Commit, target: _Target) -> Comparison | None:
         turns = self._measure(old, new, target)
@@ -139,8 +137,10 @@ class _Search:
         with self._source.version(new) as after, self._source.version(old) as before:
             if not (before and after):
                 return None
-            comparer = self._source.comparer
+            members = {old: before, new: after}
             if target is None:
-                return comparer.measure([before, after], EFFORT)
-            timed = bool(target.kinds & _TIME_KINDS)
-            return comparer.measure([before, after], EFFORT, target.pairs, timed, same_binaries_stop=False)
+                return self._source.measure(members, EFFORT)
+            timed = bool(target.kinds & {*_TIME_KINDS, "larger primal integral"})
+            # Unless new failures are followed, a commit that lacks a part is skipped like one that does not build.
+            options = {"same_binaries_stop": False, "last_may_fail": "newly failing" in target.kinds}
+            return self._source.measure(members, EFFORT, target.pairs, timed, **options)

@@ -1,10 +1,13 @@
 """Check the work tree against a git revision."""
 
+import contextlib
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from ...problems.errors import InputError
-from ...results.comparison.findings import Comparison
+from ...results.comparison.findings import Comparison, has_evidence, require_cost
 from ...results.comparison.turns import Turns
 from ..running.progress import note
 from ..running.scratch import Scratch
@@ -12,7 +15,7 @@ from . import revision
 from .building import Broken
 from .request import Request
 from .rounds import Effort
-from .versions import Comparer
+from .versions import Comparer, Incomplete
 
 EFFORT = Effort(seconds=45.0)
 _NOT_FOUND = re.compile("No such file|not found|NotFound|cannot import")
@@ -23,32 +26,43 @@ _UNJUDGED = ("the problem could not be built", "its answer could not be checked"
 def check(request: Request, reference: str) -> Comparison:
     builder = request.builder()
     commit = revision.resolve(builder.repository, reference)
-    with Scratch("rhotau-check-") as scratch:
-        folder = scratch.path
-        old = builder.commit(commit, f"{reference} ({commit[:10]})", folder / "old")
+    name = f"{reference} ({commit[:10]})"
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(Scratch("rhotau-check-")).path
+        if request.build and builder.is_cached(commit):
+            note(f"Using the build of {name} from an earlier history or bisection")
+            old = replace(stack.enter_context(builder.cached(commit)), name=name)
+        else:
+            old = builder.commit(commit, name, folder / "old")
         new = builder.work_tree(folder / "new")
-        with Comparer(request, new) as comparer:
-            try:
-                versions = [comparer.add(old), comparer.add(new)]
-            except Broken as error:
-                raise InputError(
-                    f"the old side {str(error).removeprefix(f'{old.name} ')}\n"
-                    "Choose another --against, commit the files that it needs, or make them with --build."
-                ) from None
-            note(f"Checking {comparer.plan.rules.suite} ({comparer.plan.rules.scale}) against {old.name}")
+        comparer = stack.enter_context(Comparer(request, new))
+        try:
+            versions = comparer.add_together([old, new])
+            note(
+                f"Checking {comparer.plan.rules.suite} ({len(comparer.plan.problems)} problems) against {name}"
+            )
             turns = comparer.measure(versions, EFFORT)
+        except Broken as error:
+            if isinstance(error, Incomplete) and not request.build:
+                _refuse_ignored_files([error.cause], builder.repository)
+            raise InputError(
+                f"the old side {str(error).removeprefix(f'{name} ')}\n"
+                "Choose another --against, commit the files that it needs, or make them with --build."
+            ) from None
     result = turns.compare(0, 1, request.policy)
     refuse_empty_pass(turns, result)
     if not (result.regressed or request.build):
-        _refuse_ignored_files(turns, builder.repository)
+        before, now = (side.records for side in turns.sides)
+        mended = (
+            own for pair, own in before.items() if not own.succeeded and pair in now and now[pair].succeeded
+        )
+        _refuse_ignored_files((record.message for record in mended), builder.repository)
     return result
 
 
-def _refuse_ignored_files(turns: Turns, repository: Path) -> None:
+def _refuse_ignored_files(failures: Iterable[str], repository: Path) -> None:
     """A failure for want of a file that only the work tree has is not one that the change mends."""
-    old, new = (side.records for side in turns.sides)
-    mended = (own for pair, own in old.items() if not own.succeeded and pair in new and new[pair].succeeded)
-    if messages := [record.message for record in mended if _NOT_FOUND.search(record.message)]:
+    if messages := list(filter(_NOT_FOUND.search, failures)):
         ignored = {
             word for name in revision.ignored_names(repository) for word in (name, name.removesuffix(".py"))
         }
@@ -80,7 +94,8 @@ def refuse_empty_pass(turns: Turns, result: Comparison) -> None:
             raise InputError(
                 f"{problem} could not be compared: {record.message}\nMend it, or leave it out with --problems."
             )
-    if not any(new[pair].succeeded for pair in shared):
+    require_cost(result)
+    if not has_evidence(result, turns.sides[1], shared):
         first = new[shared[0]]
         raise InputError(
             f"nothing could be compared: neither side solves any problem ({first.status}: {first.message})"

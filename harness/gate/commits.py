@@ -1,16 +1,18 @@
 """Versions for a range of commits, built through the cache, some of which may be broken."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from ...problems.errors import InputError
 from ...results.comparison.history import Commit
+from ...results.comparison.turns import Turns
 from ..running.progress import note
 from .building import Broken, Builder, Interrupted
 from .request import Request
 from .rounds import Version
 from .trees import Tree
-from .versions import Comparer
+from .versions import Comparer, Incomplete
 
 
 class CommitVersions:
@@ -52,6 +54,14 @@ class CommitVersions:
             except Broken as error:
                 self._skip(commit, error)
             yield version
+
+    def measure(self, members: Mapping[Commit, Version], *arguments: Any, **options: Any) -> Turns | None:
+        """As `Comparer.measure`, or None if one of the commits turns out to be broken."""
+        try:
+            return self.comparer.measure(list(members.values()), *arguments, **options)
+        except Incomplete as error:
+            self._skip(next(commit for commit in members if members[commit] is error.version), error)
+            return None
 
     def _skip(self, commit: Commit, error: InputError) -> None:
         self.broken[commit.sha] = str(error).splitlines()[0]

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from ...problems.check.criteria import CLAIMED
 from ...problems.errors import InputError
-from ...results.comparison.findings import Policy
+from ...results.comparison.findings import PRIMAL_INTEGRAL, Policy
 from ..planning.experiment import Experiment
 from ..running.progress import note
 from .building import Builder
@@ -29,6 +30,12 @@ class Request:
             raise InputError("each revision is an environment of its own: use --build in place of --env")
         if len(experiment.tolerances) > 1:
             raise InputError("the revisions are compared at one tolerance: give one --tolerance")
+        if experiment.shard:
+            raise InputError("a verdict needs all its problems: use --problems in place of --shard")
+        if experiment.criterion == CLAIMED:
+            raise InputError("the gate checks every answer: name a criterion other than claimed")
+        if self.untimed and self.policy.cost and (self.policy.clocks or self.policy.cost == PRIMAL_INTEGRAL):
+            raise InputError(f"--cost {self.policy.cost} needs times: leave out --untimed")
         if experiment.jobs > 1:
             note("Warning: the revisions take turns, one solve at a time; --jobs is not used.")
         if experiment.histories:

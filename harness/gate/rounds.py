@@ -1,19 +1,22 @@
 """Measure versions in turns, round by round, on the same problems."""
 
 import contextlib
+import math
 import os
 import random
 import time
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from statistics import geometric_mean
 
 from ...problems.errors import InputError
+from ...problems.solution import Status
+from ...results.comparison.findings import Policy
 from ...results.comparison.groups import Case, Pair, case_name
 from ...results.comparison.sequential import LOOKS
-from ...results.comparison.side import Record, Side, counted_costs
-from ...results.comparison.solves import Solves, choose_times, cross_checked
+from ...results.comparison.side import Record, Side, counted_costs, dual_error, own_share, search_of
+from ...results.comparison.solves import Solves, choose_times, cross_checked, reported_times
 from ...results.comparison.turns import Turns
 from ..planning.plan import Plan
 from ..protocol import Fault, Outcome, ProblemSpec, Usage, batch_lasting
@@ -30,6 +33,7 @@ _LONG_SOLVE = 0.2
 #: Shorter than in a run: the closer the turns, the more alike the machine is for all versions.
 _SHORTEST_SAMPLE = 5e-4
 _LONGEST_DEFAULT_BUDGET = 300.0
+_NOT_RUN = "not run"
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,20 @@ class Version:
         return f"{algorithm}@{self.environment}"
 
 
+class Disturbed(InputError):
+    """A solve failed for a cause outside it, so that nothing may be concluded."""
+
+
+def _cores() -> list[int]:
+    return sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+
+
+def _faster_half(seconds: Iterable[float]) -> float:
+    """The geometric mean of the faster half of some samples: a burst of other work can only add time."""
+    ordered = sorted(seconds)
+    return geometric_mean(ordered[: max(len(ordered) // 2, 1)])
+
+
 class Rounds:
     """`plan` is the judge's. `samples` fixes how many each version gets of a problem in a round."""
 
@@ -60,7 +78,9 @@ class Rounds:
         versions: Sequence[Version],
         samples: int | None,
         only: Collection[Pair] | None,
+        policy: Policy,
     ) -> None:
+        self._policy, self._timed = policy, True
         self._engine, self._plan, self._versions, self._samples = engine, plan, versions, samples
         self._shuffler = random.Random(plan.rules.seed)
         self._cases: dict[str, Case] = {}
@@ -71,7 +91,7 @@ class Rounds:
             # A problem that the judge's tree lacks stays as not run.
             pairs = ((name, algorithm) for name in cases for algorithm in version.plan.algorithms)
             self._records[version] = {
-                pair: Record("not run") for pair in pairs if only is None or pair in only
+                pair: Record(_NOT_RUN) for pair in pairs if only is None or pair in only
             }
         self._problems = dict(self._cases_of(plan))
         self._evidence: dict[Pair, dict[int, Mapping[str, float | None]]] = {}
@@ -79,6 +99,8 @@ class Rounds:
         self._pace: dict[Pair, tuple[int, int]] = {}
         self._rounds: list[dict[Pair, list[Solves | None]]] = []
         self._by_first_solves: list[Pair] = []
+        #: The seconds of each pair's slowest version.
+        self._longest: dict[Pair, float] = {}
         #: What each version's algorithms used in the first round.
         self.usages: dict[Version, dict[str, Usage]] = {version: {} for version in versions}
 
@@ -95,13 +117,19 @@ class Rounds:
         pairs = dict.fromkeys(
             pair for records in self._records.values() for pair in records if pair[0] in self._problems
         )
-        times = {}
+        self._timed, times = timed, {}
+        started: set[str] = set()
         with ProgressBar("statuses", len(pairs), 0) as bar:
             for pair, fault in self._visit(list(pairs)):
                 able = [version for version in self._order() if pair in self._records[version]]
+                if not fault and pair[1] not in started:
+                    started.add(pair[1])
+                    self._together(
+                        lambda version, pair=pair: self._engine.start(version.label(pair[1])), able
+                    )  # type: ignore[misc]
                 outcomes = {version: self._sample(version, pair, None, fault) for version in able}
                 solved = {version: own for version, own in outcomes.items() if own.succeeded and own.sample}
-                if timed and len(solved) > 1:
+                if timed and self._policy.clocks and len(solved) > 1:
                     self._set_pace(pair, list(map(self._seconds, solved.values())))
                     times[pair] = self._in_turns(pair, solved)
                 for version in () if fault else able:
@@ -116,9 +144,10 @@ class Rounds:
         share = max(_SECONDS_PER_PROBLEM, _SECONDS_PER_ROUND / len(self._problems))
         fitting = int(share / (batch * max(seconds)))
         count = 1 if max(seconds) > _LONG_SOLVE else min(max(fitting, 2), _MOST_SAMPLES)
+        self._longest[pair] = max(seconds)
         self._pace[pair] = (batch, self._samples or count)
 
-    def until_settled(self, threshold: float, budget: float | None, effort: Effort) -> list[str]:
+    def until_settled(self, budget: float | None, effort: Effort) -> list[str]:
         """Take further rounds. Returns sentences on how time was measured."""
         links = range(len(self._versions) - 1)
         if budget is None:
@@ -129,13 +158,13 @@ class Rounds:
         started, seconds_per_pair = time.monotonic(), 0.0
         while self._rounds:
             turns, spent = self.turns(), time.monotonic() - started
-            tests = [turns.test(old, old + 1, threshold) for old in links]
-            wanted = set().union(*(test.wanted() for test in tests))
-            pairs = (
-                wanted
-                if spent + seconds_per_pair * len(wanted) < budget
-                else set().union(*(t.required() for t in tests))
-            )
+            wanted, required = set[Pair](), set[Pair]()
+            for tests in (turns.tests(old, old + 1, self._policy) for old in links):
+                # What one clock shows to be slower, the other need not settle.
+                others = [set().union(*(one.slower() for one in tests if one is not own)) for own in tests]
+                for test, slower in zip(tests, others, strict=True):
+                    wanted, required = wanted | test.wanted() - slower, required | test.required() - slower
+            pairs = wanted if spent + seconds_per_pair * len(wanted) < budget else required
             # A curve needs every family in the same rounds, and not only those that are unsettled.
             if len(self._rounds) < effort.whole_rounds or (pairs and effort.whole_rounds > 1):
                 pairs = set(self._pace)
@@ -170,29 +199,52 @@ class Rounds:
         started: set[str] = set()
         for pair, fault in self._visit(pairs):
             able = [v for v in self._order() if (record := self._records[v].get(pair)) and record.succeeded]
+            warm = {}
             if not fault and pair[1] not in started:
                 started.add(pair[1])
-                self._start([version.label(pair[1]) for version in able])
+                warm = self._start(pair, able)
             for version in able:
-                self._engine.scatter_heap(version.label(pair[1]), self._shuffler.random())
+                if version not in warm:
+                    self._engine.scatter_heap(version.label(pair[1]), self._shuffler.random())
             outcomes = {version: self._sample(version, pair, self._pace[pair][0], fault) for version in able}
+            outcomes |= {
+                version: replace(outcomes[version], first=own.first) for version, own in warm.items()
+            }
             times[pair] = self._in_turns(pair, outcomes)
         self._rounds.append(times)
 
-    def _start(self, labels: Sequence[str]) -> None:
-        def start(label: str) -> None:
+    def _start(self, pair: Pair, versions: Sequence[Version]) -> dict[Version, Outcome]:
+        """Start the versions' processes together. Returns the outcomes of any solves that warmed them up.
+
+        A process's first solve mostly loads code, so it need not wait its turn unless it may come near the limit.
+        """
+        cores, rules = _cores(), self._plan.rules
+        warms = len(cores) > rules.threads and self._longest[pair] < _LONG_SOLVE * min(rules.time_limit, 1.0)
+        seeds = {version: self._shuffler.random() for version in versions}
+        warm = {}
+
+        def start(version: Version) -> None:
+            process = self._engine.start(version.label(pair[1]))
+            if warms:
+                self._engine.scatter_heap(version.label(pair[1]), seeds[version])
+                warm[version] = self._sample(version, pair, 1, None)
+            # Cores differ in speed and in what else runs on them, so all versions use the same one.
+            if cores and rules.threads == 1:
+                os.sched_setaffinity(process, {cores[len(self._rounds) % len(cores)]})
+
+        self._together(start, versions)
+        return warm
+
+    def _together(self, step: Callable[[Version], object], versions: Sequence[Version]) -> None:
+        def attempt(version: Version) -> None:
             with contextlib.suppress(
                 OSError, Fault, InputError
             ):  # It will happen again where it is recorded.
-                process = self._engine.start(label)
-                # Cores differ in speed and in what else runs on them, so all versions use the same one.
-                if cores and self._plan.rules.threads == 1:
-                    os.sched_setaffinity(process, {cores[len(self._rounds) % len(cores)]})
+                step(version)
 
-        cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
-        with ThreadPoolExecutor(max(len(cores), 2)) as pool:
+        with ThreadPoolExecutor(max(len(_cores()), 2)) as pool:
             try:
-                list(pool.map(start, labels))
+                list(pool.map(attempt, versions))
             except KeyboardInterrupt:
                 self._engine.cancel()
                 raise
@@ -214,7 +266,6 @@ class Rounds:
         return self._shuffler.sample(self._versions, len(self._versions))
 
     def _in_turns(self, pair: Pair, opening: Mapping[Version, Outcome]) -> list[Solves | None]:
-        """A version's time is from its faster half of the samples: a burst of other work can only add time."""
         batch, count = self._pace[pair]
         outcomes = {version: [outcome] for version, outcome in opening.items()}
         order = list(opening)
@@ -226,16 +277,30 @@ class Rounds:
         solves: dict[Version, Solves] = {}
         for version, own in outcomes.items():
             if own[-1].succeeded:
-                seconds = sorted(map(self._seconds, own))
-                solves[version] = Solves(geometric_mean(seconds[: max(count // 2, 1)]))
+                reported = [self._reported(outcome) for outcome in own]
+                solves[version] = Solves(
+                    _faster_half(map(self._seconds, own)),
+                    reported=_faster_half(reported) if all(reported) else None,
+                )
                 if first := own[0].first:
                     own_time = self._without_others(first.time, first.cpu_time, first.blocked)
-                    solves[version] = Solves(solves[version].repeat, own_time, first.cold, first.system_time)
+                    solves[version] = solves[version]._replace(
+                        first=own_time, cold=first.cold, system=first.system_time
+                    )
         return [solves.get(version) for version in self._versions]
 
     def _seconds(self, outcome: Outcome) -> float:
         assert outcome.sample is not None
         return self._without_others(outcome.sample.time, outcome.sample.cpu_time, outcome.blocked)
+
+    def _reported(self, outcome: Outcome) -> float:
+        """The time by the other clock, less the share of it that went to other processes. 0 if there is none."""
+        assert outcome.sample is not None
+        clock = self._policy.reported_clock
+        if clock == "cpu_time":
+            return outcome.sample.cpu_time or 0.0
+        seconds = outcome.counts.get(clock, 0.0)
+        return seconds * self._seconds(outcome) / outcome.sample.time if 0 < seconds < math.inf else 0.0
 
     def _without_others(self, wall: float, cpu: float | None, blocked: bool) -> float:
         """If a solve on one thread never waited, the wall time beyond its CPU time went to other processes."""
@@ -249,17 +314,42 @@ class Rounds:
         elif algorithm in version.plan.broken:
             outcome = Outcome(*version.plan.broken[algorithm])
         else:
-            outcome = self._engine.sample(version.label(algorithm), batch)
+            outcome = self._undisturbed(version.label(algorithm), batch)
+        if outcome.outside_fault:
+            raise Disturbed(
+                f"{algorithm} could not be measured on {pair[0]} in {version.tree.name}: {outcome.outside_fault}.\n"
+                "That is not the solver's doing, so no verdict is given. Run the command again."
+            )
         record = self._records[version][pair]
-        if not (record.succeeded and outcome.succeeded):
-            costs = counted_costs(outcome.counts, self._plan.costs)
-            facts = str(outcome.status), outcome.iterations, outcome.residual, outcome.message
-            record = Record(*facts, costs=costs, seconds=outcome.sample.time if outcome.sample else None)
+        if record.status == _NOT_RUN or (record.succeeded and not outcome.succeeded):
             evidence = {**outcome.counts, "objective": outcome.objective}
+            seconds = outcome.sample.time if outcome.sample else None
+            record = Record(
+                str(outcome.status),
+                outcome.iterations,
+                outcome.residual,
+                outcome.message,
+                costs=counted_costs(outcome.counts, self._plan.costs, self._policy.cost),
+                seconds=seconds,
+                dual_error=dual_error(outcome.criteria),
+                own_share=own_share(outcome.counts, seconds),
+                search=search_of(evidence, outcome.history),
+            )
             self._evidence.setdefault(pair, {})[self._versions.index(version)] = evidence
         if (outcome.peak_memory or 0) >= (record.peak_memory or 0):
             record = replace(record, peak_memory=outcome.peak_memory)
         self._records[version][pair] = record
+        return outcome
+
+    def _undisturbed(self, label: str, batch: int | None) -> Outcome:
+        """A solve that reached the time limit while other work held its processor is taken once more."""
+        outcome, disturbances = self._engine.sample(label, batch), self._engine.disturbances
+        if outcome.status == Status.TIME_LIMIT and disturbances.should_retake(outcome, 0):
+            outcome = self._engine.sample(label, batch)
+            disturbances.should_retake(outcome, 1)
+        if outcome.status == Status.TIME_LIMIT and disturbances.is_disturbed(outcome):
+            busy = f"other work took {min(outcome.waited, 1.0):.0%} of its time"
+            return replace(outcome, message="; ".join(filter(None, [outcome.message, busy])))
         return outcome
 
     def turns(self) -> Turns:
@@ -268,4 +358,5 @@ class Rounds:
             for version, records in self._records.items()
         ]
         rounds, self._by_first_solves = choose_times(self._rounds)
-        return Turns(cross_checked(sides, self._evidence), rounds)
+        reported = reported_times(self._rounds, self._by_first_solves)
+        return Turns(cross_checked(sides, self._evidence), rounds, reported=reported, timed=self._timed)

@@ -1,22 +1,48 @@
 """Put versions of the user's code on the engine, each as an environment, under one judge."""
 
 import itertools
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Self
 
 from ...problems.errors import InputError
 from ...results.comparison.groups import Pair
+from ...results.comparison.side import Side
 from ...results.comparison.turns import Turns
+from ..planning.experiment import Experiment
 from ..planning.plan import Plan
 from ..protocol import Fault, Plugin
-from ..running.engine import Engine
-from ..running.preparing import fetch_data, make_settings, prepare
+from ..running.engine import HOST, Engine
+from ..running.preparing import evaluate, fetch_data, make_settings, prepare
 from .building import Broken
+from .defaults import default_problems
 from .identity import SameBinaries, describe, identify, require_difference
 from .request import Request
 from .rounds import Effort, Rounds, Version
 from .trees import Tree, is_rhotau
+
+#: How Python, the loader and `requires` say that a module, library or program is missing.
+_MISSING = re.compile(
+    r"ImportError|ModuleNotFoundError|FileNotFoundError|No module named|cannot open shared object|"
+    r"error while loading shared libraries|dlopen\(|is not on PATH"
+)
+
+
+class Incomplete(Broken):
+    """A version imports, but an algorithm of its own fails on every problem for want of some part."""
+
+    def __init__(self, version: Version, algorithm: str, cause: str) -> None:
+        super().__init__(f"{version.tree.name} is not built whole: {algorithm} fails everywhere with {cause}")
+        self.version, self.cause = version, cause
+
+
+def _missing_part(side: Side, algorithm: str) -> str | None:
+    ran = [own for pair, own in side.records.items() if pair[1] == algorithm and own.status != "not run"]
+    lacking = [own.message for own in ran if not own.succeeded and _MISSING.search(own.message)]
+    works = any(own.succeeded or own.search or own.status == "feasible" for own in ran)
+    return lacking[0] if lacking and not works else None
 
 
 def _failures(broken: Mapping[Plugin, Fault]) -> Iterator[str]:
@@ -40,6 +66,7 @@ class Comparer:
         #: An algorithm or problem that the user names and the judge's tree lacks.
         self._unknown: InputError | None = None
         try:
+            experiment = self._with_problems(experiment)
             try:
                 plan = prepare(self._engine, experiment)
             except InputError as error:
@@ -52,6 +79,17 @@ class Comparer:
         self._only_own &= bool(plan.own)
         self._judge, self.plan = judge, self._narrowed(plan)
 
+    def _with_problems(self, experiment: Experiment) -> Experiment:
+        if "scale" in experiment.given or not experiment.suite:
+            return experiment
+        try:
+            scale, problems = evaluate(
+                self._engine, HOST, default_problems, experiment.suite, experiment.problems
+            )
+        except InputError:  # Making the plan says more.
+            return experiment
+        return replace(experiment, scale=scale, problems=problems)
+
     def __enter__(self) -> Self:
         return self
 
@@ -63,10 +101,24 @@ class Comparer:
         for reason in _failures(self._engine.broken()):
             raise Broken(reason)
 
+    def add_together(self, trees: Sequence[Tree]) -> list[Version]:
+        """As `add` for each tree, with their plugins imported at the same time."""
+        names = [self._add_environment(tree) for tree in trees]
+        with ThreadPoolExecutor() as pool:
+            for name in names:
+                pool.submit(self._engine.environment(name).lister)  # A failure recurs where it is reported.
+        return list(map(self._version, trees, names))
+
     def add(self, tree: Tree) -> Version:
         """Raises Broken if the tree's code does not import. What the user names must be known to some version."""
+        return self._version(tree, self._add_environment(tree))
+
+    def _add_environment(self, tree: Tree) -> str:
         name = next(self._names)
         self._engine.add(name, tree.settings(self._settings))
+        return name
+
+    def _version(self, tree: Tree, name: str) -> Version:
         if tree is self._judge:
             return Version(tree, name, self.plan)
         try:
@@ -105,13 +157,26 @@ class Comparer:
         only: Collection[Pair] | None = None,
         timed: bool = True,
         same_binaries_stop: bool = True,
+        last_may_fail: bool = True,
     ) -> Turns:
-        """Have the versions take turns on all pairs, or `only` some, until time is settled or the budget is spent."""
-        rounds = Rounds(self._engine, self.plan, versions, self._experiment.repeats, only)
+        """Have the versions take turns on all pairs, or `only` some, until time is settled or the budget is spent.
+
+        Raises Incomplete for a version that lacks a part which another has, since it would make its successor look
+        good. For the last one that is a regression, if `last_may_fail`.
+        """
+        rounds = Rounds(
+            self._engine, self.plan, versions, self._experiment.repeats, only, self._request.policy
+        )
         request = self._request
         timed &= not request.untimed
         rounds.first(timed)
         identities = [identify(version.tree, [*rounds.usages[version].values()]) for version in versions]
+        sides = rounds.turns().sides
+        for algorithm in dict.fromkeys(pair[1] for side in sides for pair in side.records):
+            reasons = [_missing_part(side, algorithm) for side in sides]
+            for version, reason in zip(versions[: -1 if last_may_fail else None], reasons, strict=False):
+                if reason and not all(reasons):
+                    raise Incomplete(version, algorithm, reason)
         notes = []
         for old, new in itertools.pairwise(identities):
             if not old.own and not new.own and old.versions == new.versions:
@@ -126,7 +191,7 @@ class Comparer:
                 if same_binaries_stop and not request.allow_same_binaries:
                     raise
                 notes[-1].append(f"At {new.tree.name}, {str(error).splitlines()[0]}")
-        timing = rounds.until_settled(request.policy.threshold, request.budget, effort)
+        timing = rounds.until_settled(request.budget, effort)
         for version in versions:
             self._engine.restart(version.environment)
         return replace(rounds.turns(), notes=[[*own, *timing] for own in notes])

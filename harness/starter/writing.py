@@ -26,6 +26,12 @@ _C_FILES = {
     "solver/Makefile": "Makefile.j2",
     "solver/.gitignore": "gitignore.j2",
 }
+#: For each file of dependencies, what installs its tool, and what installs them for one side of a check.
+_INSTALLERS = {
+    "uv.lock": ([], ["uv sync --locked"]),
+    "poetry.lock": (["pipx install poetry"], ["poetry install"]),
+    "requirements.txt": ([], ["uv pip install -r requirements.txt"]),
+}
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
     undefined=jinja2.StrictUndefined,
@@ -61,14 +67,15 @@ def write_starter(kind: str, folder: Path, compiled: bool) -> Written:
     inside = folder.relative_to(root or folder)
     # The gate builds at the top of the repository, wherever it is started.
     make = [shlex.join(["make", "-C", (inside / "solver").as_posix()])] * compiled
-    install = ["pip install -r requirements.txt"] * ((root or folder) / "requirements.txt").is_file()
+    found = [steps for file, steps in _INSTALLERS.items() if ((root or folder) / file).is_file()]
+    tool, install = found[0] if found else ([], [])
     config = [(inside / "bench.toml").as_posix()] * (inside != Path())
-    source = _git_source()
+    source = _source()
     values = {
         "starter": starter,
         "compiled": compiled,
-        "install": [shlex.join(["pip", "install", f"rhotau @ {source or 'git+URL@COMMIT'}"]), *install],
-        "check": _check("HEAD^1", [*config, "--out", "bench-check"], [*install, *make]),
+        "install": [shlex.join(["pip", "install", f"rhotau @ {source or 'git+URL@COMMIT'}"]), *tool],
+        "check": _check('"$AGAINST"', [*config, "--out", "bench-check", "--comment"], [*install, *make]),
     }
     for name, template in files.items():
         text = _TEMPLATES.get_template(template).render(values)
@@ -110,12 +117,15 @@ def _check(against: str, arguments: list[str], build: list[str]) -> str:
     return f"bench check --against {against} {shlex.join([*arguments, *building])}".strip()
 
 
-def _git_source() -> str | None:
-    """The URL and commit from which pip installed this rhotau, if another machine could use them too."""
+def _source() -> str | None:
+    """The URL from which pip installed this rhotau, with its commit, if another machine could use it too."""
     try:
         origin = json.loads(metadata.distribution("rhotau").read_text("direct_url.json") or "{}")
     except metadata.PackageNotFoundError:
         return None
-    if origin.get("vcs_info", {}).get("vcs") != "git" or origin["url"].startswith("file:"):
+    url = str(origin.get("url", "file:"))
+    if url.startswith("file:"):
         return None
-    return f"git+{origin['url']}@{origin['vcs_info']['commit_id']}"
+    if origin.get("vcs_info", {}).get("vcs") == "git":
+        return f"git+{url}@{origin['vcs_info']['commit_id']}"
+    return url if "archive_info" in origin else None

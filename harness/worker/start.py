@@ -7,6 +7,7 @@ sources as they first were; and whether installed packages go before the user's 
 """
 
 import contextlib
+import gc
 import hashlib
 import importlib
 import json
@@ -109,4 +110,7 @@ if __name__ == "__main__":
     _choose_sources(layout["from_source"], _FirstSources(layout["kept"], list(layout["homes"].values())))
     channel, shared = map(int, sys.argv[1:3])
     del sys.argv[1:]
-    importlib.import_module("rhotau.harness.worker.serve").serve(channel, shared)
+    gc.disable()  # Collections would take a quarter of the time of these imports.
+    serve = importlib.import_module("rhotau.harness.worker.serve").serve
+    gc.enable()
+    serve(channel, shared)

@@ -7,7 +7,6 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...results.comparison.findings import Comparison
-from ...results.comparison.timing import Speed
 from ..render.escape import printable
 from ..render.strict_json import for_json
 from .text import changes_of
@@ -54,7 +53,7 @@ def to_junit(comparison: Comparison) -> str:
                 case, "failure", message=printable(message), type=printable(kinds[0])
             )
             failure.text = "\n".join(map(printable, lines))
-        elif finding.still_wrong or finding.slow_problems or (timing and timing.speed is Speed.INCONCLUSIVE):
+        elif finding.still_wrong or finding.is_inconclusive:
             ElementTree.SubElement(case, "skipped", message=printable(message))
     # Jenkins' xUnit schema requires `errors`, and allows no `skipped` on the root.
     counts = {"tests": "testcase", "failures": "*/failure", "errors": "*/error"}

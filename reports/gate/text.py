@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ...results.comparison.findings import MEMORY_FLOOR, Change, Comparison, Finding
+from ...results.comparison.findings import MEMORY_FLOOR, SOLVE_TIME, Change, Comparison, Finding
+from ...results.comparison.primal_progress import FEASIBLE, GAP, PrimalChange
 from ...results.comparison.timing import Speed
 from ..render.escape import for_log, for_markdown
 from ..render.tables import Table
@@ -17,8 +18,12 @@ def _findings_table(comparison: Comparison, findings: Sequence[Finding]) -> Tabl
     costs = list(dict.fromkeys(name for finding in everything for name in finding.cost_ratios))
     timing: dict[str, Callable[[Finding], str]] = {}
     if any(finding.timing for finding in everything):
-        timing["time"] = lambda finding: ratio_text(finding.timing.ratio if finding.timing else None)
+        clock = comparison.policy.cost or "time"
+        timing[clock] = lambda finding: ratio_text(finding.timing.ratio if finding.timing else None)
         timing["interval"] = lambda finding: interval(finding.timing)
+    if any(finding.own_timing for finding in everything):
+        timing[SOLVE_TIME] = lambda f: ratio_text(f.own_timing.ratio if f.own_timing else None)
+        timing["its interval"] = lambda finding: interval(finding.own_timing)
     if any((f.peak_memory or 0) > MEMORY_FLOOR or f.memory_ratio not in (None, 1) for f in everything):
         timing["peak memory"] = _memory
     rows = [
@@ -45,6 +50,7 @@ def _memory(finding: Finding) -> str:
 def changes_of(finding: Finding) -> Iterator[Change]:
     for changes in (
         finding.newly_failing,
+        finding.wrong_multipliers,
         finding.removed,
         finding.unlucky_seeds,
         finding.fixed,
@@ -55,7 +61,7 @@ def changes_of(finding: Finding) -> Iterator[Change]:
 
 def _details(comparison: Comparison) -> list[Table]:
     """The single problems behind the verdicts."""
-    findings = sorted(comparison.findings, key=lambda finding: not finding.newly_failing)
+    findings = sorted(comparison.findings, key=lambda f: not (f.newly_failing or f.wrong_multipliers))
     changed = [
         [finding.algorithm, change.problem, change.old or "absent", change.new or "absent", change.message]
         for finding in findings
@@ -84,7 +90,37 @@ def _details(comparison: Comparison) -> list[Table]:
         Table(["algorithm", "problem", "time", "interval", "verdict"], slower, "Much slower problems"),
         affected_table(comparison),
     ]
-    return [table for table in (bracket_table(comparison), *map(_shortened, tables)) if table.rows]
+    return [
+        table
+        for table in (_primal_table(comparison), bracket_table(comparison), *map(_shortened, tables))
+        if table.rows
+    ]
+
+
+def _primal_table(comparison: Comparison) -> Table:
+    rows = [
+        [
+            finding.algorithm,
+            family_name(finding),
+            finding.unsolved,
+            *_primal_cells(change),
+            str(change.verdict),
+        ]
+        for finding in comparison.findings
+        for change in finding.primal
+    ]
+    header = ["algorithm", "family", "solves", "measure", "old", "new", "interval", "verdict"]
+    return Table(header, rows, "Feasible points within the limit")
+
+
+def _primal_cells(change: PrimalChange) -> list[str]:
+    if change.measure == FEASIBLE:
+        spread = f"{change.low:+.0%} to {change.high:+.0%}"
+        return ["with a point", f"{change.old:.0%}", f"{change.new:.0%}", spread]
+    spread = f"{change.low:.2f}× to {change.high:.2f}×" if change.high < 1e3 else "–"
+    if change.measure == GAP:
+        return ["gap to the best known", f"{change.old:.2%}", f"{change.new:.2%}", spread]
+    return [change.measure, f"{change.old:.3g} s", f"{change.new:.3g} s", spread]
 
 
 def _shortened(table: Table) -> Table:
@@ -104,6 +140,10 @@ def print_comparison(comparison: Comparison) -> None:
         print(flush=True)
         table.print()
     print("", *map(for_log, (*comparison.notes, headline(comparison))), sep="\n")
+
+
+def failure_markdown(error: Exception) -> str:
+    return "\n\n".join(["### The check gave no verdict.", *map(for_markdown, str(error).splitlines())]) + "\n"
 
 
 def to_markdown(comparison: Comparison, figure: str | None = None) -> str:

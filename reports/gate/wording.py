@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 
-from ...results.comparison.findings import Comparison, Finding
+from ...results.comparison.findings import SOLVE_TIME, Comparison, Finding
+from ...results.comparison.primal_progress import BETTER
 from ...results.comparison.timing import Speed, Timing
 
 ALL_FAMILIES = "(all)"
 #: A smaller change in peak memory is left to the table.
 _NOTABLE_MEMORY = 1.25
+#: Below this share of the timed call, the solver's own time is said to be a small part of it.
+_SMALL_SHARE = 0.5
 
 
 def family_name(finding: Finding) -> str:
@@ -40,7 +44,13 @@ def _outcome(comparison: Comparison) -> str:
     if reasons:
         named = (f"{name} ({', '.join(dict.fromkeys(found))})" for name, found in reasons.items())
         return f"Regression in {'; '.join(named)}."
-    timings = [finding.timing for finding in comparison.findings if finding.timing]
+    timings = [timing for finding in comparison.findings for timing in finding.timings]
+    changes = [change for finding in comparison.findings for change in finding.primal]
+    if unsettled := dict.fromkeys(own.measure for own in changes if own.verdict == Speed.INCONCLUSIVE):
+        measures = ", ".join(name.replace("feasible", "share with a point") for name in unsettled)
+        return f"No regression is shown, but the unsolved problems are inconclusive ({measures}): use more --seeds."
+    if not timings and changes:
+        return "No regression in statuses or in the feasible points; time was not compared."
     if not timings:
         return "No regression in statuses or counts; time was not compared."
     unclear = sum(timing.speed is Speed.INCONCLUSIVE for timing in timings)
@@ -60,6 +70,16 @@ def cautions(findings: Sequence[Finding]) -> list[str]:
     if wrong := sum(len(finding.still_wrong) for finding in findings):
         names = ", ".join(dict.fromkeys(finding.algorithm for finding in findings if finding.still_wrong))
         said.append(f"WRONG on both sides: {wrong} of the answers of {names}.")
+    shares: dict[str, list[float]] = {}
+    for finding in findings:
+        if finding.own_share is not None:
+            shares.setdefault(finding.algorithm, []).append(finding.own_share)
+    for algorithm, own in shares.items():
+        if (share := median(own)) < _SMALL_SHARE:
+            said.append(
+                f"The solver's own time is only {100 * share:.2g}% of what was timed for {algorithm}: use larger "
+                "problems, or convert the data in `prepare`."
+            )
     if conflicts := sum(len(finding.conflicting) for finding in findings):
         said.append(f"Accepted answers disagree on {conflicts} of the problems.")
     if unlucky := sum(len(finding.unlucky_seeds) for finding in findings):
@@ -67,7 +87,7 @@ def cautions(findings: Sequence[Finding]) -> list[str]:
     compared = {
         finding.algorithm
         for finding in findings
-        if finding.compared or finding.fixed or finding.newly_failing
+        if finding.compared or finding.fixed or finding.newly_failing or finding.primal
     }
     if idle := dict.fromkeys(
         f.algorithm for f in findings if f.still_failing and f.algorithm not in compared
@@ -98,6 +118,14 @@ def verdict(finding: Finding, comparison: Comparison) -> str:
         words.append(f"inconclusive ({ruled_out(timing.ruled_out if timing.observations else math.inf)})")
     elif timing and timing.speed not in words:
         words.append(timing.speed)
+    own = finding.own_timing
+    if own and own.speed is not Speed.SLOWER and not (timing and timing.speed is own.speed):
+        words.append(f"{SOLVE_TIME} {own.speed}")
+    words += [
+        f"{change.measure} {change.verdict}"
+        for change in finding.primal
+        if change.verdict in (BETTER, Speed.INCONCLUSIVE)
+    ]
     words += [
         f"{name} within the seeds' spread"
         for name in finding.risen_counts(policy)

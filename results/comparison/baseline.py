@@ -2,7 +2,8 @@
 
 It is JSON lines. An object opens each run's section; each array after it is
 [problem, family, algorithm, status, iterations]. In version 2 an object may follow, with the cell's seed and its
-other counted costs. A section that needs none is written as version 1, which every release reads.
+other counted costs. It also has "right_multipliers": 1 if they are right. A section that needs no such object
+is written as version 1, which every release reads.
 """
 
 import json
@@ -12,11 +13,14 @@ from typing import Any, TextIO
 
 from ..errors import ResultsError
 from ..store.run import Run
+from ..text.nested import load_json
+from .findings import RIGHT_MULTIPLIERS, has_right_multipliers
 from .groups import Case, Pair, case_name
 from .side import Record, Side, case_names, side_of
 
 FORMAT_VERSION = 2
 _PLAN_KEYS = ("suite", "scale", "seed", "tolerance")
+_MULTIPLIERS = "right_multipliers"
 _SIZE_LIMIT = 256 * 2**20
 
 
@@ -40,11 +44,14 @@ def write_baseline(runs: Sequence[Run], stream: TextIO) -> None:
         )
         for (name, algorithm), record in sorted(side.records.items()):
             more = {**({"seed": int(seeds[name])} if seeds else {}), **record.costs}
+            if record.succeeded and has_right_multipliers(record, side.plan["tolerance"]):
+                more[_MULTIPLIERS] = 1
             rows.append(
                 [*side.cases[name], algorithm, record.status, record.iterations, *[more] * bool(more)]
             )
         version = FORMAT_VERSION if any(row[5:] for row in rows) else 1
-        for line in ({"rhotau_baseline": version, **{key: run.plan[key] for key in _PLAN_KEYS}}, *rows):
+        keys = (*_PLAN_KEYS, *["criterion"] * (side.plan["criterion"] != "strict"))
+        for line in ({"rhotau_baseline": version, **{key: side.plan[key] for key in keys}}, *rows):
             print(json.dumps(line), file=stream)
 
 
@@ -57,6 +64,7 @@ def read_baseline(path: Path) -> dict[str, Side]:
     sides: dict[str, Side] = {}
     cases: dict[str, Case] = {}
     records: dict[Pair, Record] = {}
+    tolerance = 0.0
     for number, line in enumerate(text.splitlines(), 1):
         match _parse(line):
             case "":
@@ -73,7 +81,7 @@ def read_baseline(path: Path) -> dict[str, Side]:
                 "seed": int(),
                 "tolerance": float() | int(),
             } as plan if suite not in sides:
-                cases, records = {}, {}
+                cases, records, tolerance = {}, {}, plan["tolerance"]
                 sides[suite] = Side(str(path), dict(plan), cases, records)
             case [str(problem), str(family), str(algorithm), str(status), int() | None as count, *more] if (
                 sides and (costs := _numbers(more)) is not None
@@ -82,7 +90,9 @@ def read_baseline(path: Path) -> dict[str, Side]:
                 if (name, algorithm) in records:
                     raise ResultsError(f"{path}, line {number}: a second line for {algorithm} on {name}")
                 cases[name] = Case(problem, family)
-                records[name, algorithm] = Record(status, count, costs=costs)
+                # The error is not kept, since it differs from machine to machine. Its bound stands in for it.
+                error = RIGHT_MULTIPLIERS * tolerance if costs.pop(_MULTIPLIERS, 0) else None
+                records[name, algorithm] = Record(status, count, costs=costs, dual_error=error)
             case _:
                 raise ResultsError(
                     f"{path}, line {number}: not a line of a baseline. "
@@ -95,8 +105,8 @@ def read_baseline(path: Path) -> dict[str, Side]:
 
 def _parse(line: str) -> Any:
     try:
-        return json.loads(line.strip() or '""')
-    except ValueError:
+        return load_json(line.strip() or '""', "a line")
+    except ResultsError:
         return None
 
 

@@ -56,6 +56,8 @@ class History:
     points: Mapping[Group, Sequence[Point]]
     changes: Sequence[Comparison]
     notes: Sequence[str] = ()
+    #: Every commit of the range in order, whether it was measured, skipped or left out.
+    span: Sequence[Commit] = ()
 
 
 def linking(sets: Sequence[Turns], old: str, new: str) -> Turns | None:
@@ -80,7 +82,7 @@ def trace(
     sides = [turns.sides[_place(turns, sha)] for sha, turns in measured]
     cases = {name: case for side in sides for name, case in side.cases.items()}
     groups = group_cases({pair: None for side in sides for pair in side.records}, cases)
-    points = {group: list(_points(group[0], names, measured)) for group, names in groups.items()}
+    points = {group: list(_points(group[0], names, measured, policy)) for group, names in groups.items()}
     return History(changes[-1].suite, commits, skipped, points, changes)
 
 
@@ -88,7 +90,9 @@ def _place(turns: Turns, sha: str) -> int:
     return [side.name for side in turns.sides].index(sha)
 
 
-def _points(algorithm: str, names: Sequence[str], measured: Sequence[tuple[str, Turns]]) -> Iterator[Point]:
+def _points(
+    algorithm: str, names: Sequence[str], measured: Sequence[tuple[str, Turns]], policy: Policy
+) -> Iterator[Point]:
     """Each commit is compared with the first of its set, so that errors add up only from set to set."""
     reference: tuple[Point, Estimate] | None = None
     previous: tuple[Point, Estimate] | None = None
@@ -101,10 +105,11 @@ def _points(algorithm: str, names: Sequence[str], measured: Sequence[tuple[str, 
         point = Point(sha, sum(record.succeeded for record in records if record), sum(map(bool, records)))
         previous = None
         if reference is None and point.solved:
-            point = replace(point, base=sha, time=1.0, low=1.0, high=1.0, iterations=1.0)
+            time = 1.0 if turns.timed and policy.clocks else math.nan
+            point = replace(point, base=sha, time=time, low=time, high=time, iterations=1.0)
             reference = previous = point, Estimate(0.0, 0.0, math.inf)
         elif reference and (
-            change := _change(turns, _place(turns, reference[0].commit), place, algorithm, names)
+            change := _change(turns, _place(turns, reference[0].commit), place, algorithm, names, policy)
         ):
             (start, before), (step, iterations) = reference, change
             level = Estimate(
@@ -121,22 +126,20 @@ def _points(algorithm: str, names: Sequence[str], measured: Sequence[tuple[str, 
 
 
 def _change(
-    turns: Turns, old: int, new: int, algorithm: str, names: Sequence[str]
+    turns: Turns, old: int, new: int, algorithm: str, names: Sequence[str], policy: Policy
 ) -> tuple[Estimate, float] | None:
     """The log-ratio of time and the ratio of iterations, or None if the two versions solve no problem in common."""
-    pairs = [(name, algorithm) for name in names if turns.rounds and (name, algorithm) in turns.rounds[0]]
-    rounds = [between(times, old, new) for times in turns.rounds]
-    series = {pair: [times[pair] for times in rounds if pair in times] for pair in pairs}
-    logs = {
-        pair: [math.log(after / before) for before, after in filter(None, times)]
-        for pair, times in series.items()
-        if all(times) and all(turns.sides[side].records[pair].succeeded for side in (old, new))
-    }
-    if not logs:
+    before, now = turns.sides[old].records, turns.sides[new].records
+    pairs = [pair for name in names if (pair := (name, algorithm)) in before and pair in now]
+    pairs = [pair for pair in pairs if before[pair].succeeded and now[pair].succeeded]
+    if not pairs:
         return None
-    counts = [[turns.sides[side].records[pair].iterations for side in (old, new)] for pair in logs]
+    rounds = [between(times, old, new) for own in turns.series(policy)[:1] for times in own]
+    series = ([times[pair] for times in rounds if pair in times] for pair in pairs)
+    logs = [[math.log(b / a) for a, b in filter(None, times)] for times in series if times and all(times)]
+    counts = [(before[pair].iterations, now[pair].iterations) for pair in pairs]
     ratios = [
         math.log((max(b, 0) + 1) / (max(a, 0) + 1)) for a, b in counts if a is not None and b is not None
     ]
-    observations = [fmean(values) for values in zip(*logs.values(), strict=False)]
+    observations = [fmean(values) for values in zip(*logs, strict=False)]
     return trimmed_mean(observations), math.exp(fmean(ratios)) if ratios else math.nan

@@ -2,17 +2,22 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..errors import ResultsError
+from ..text.nested import load_json
 from .groups import Case
-from .side import Record, Side
-from .turns import Turns
+from .side import Record, Search, Side
+from .turns import Round, Turns
 
 FILE_NAME = "measurements.json"
-FORMAT_VERSION = 1
+#: The settings that version 1 lacked, with the values that it had in effect.
+_LATER_SETTINGS = {"criterion": None, "cost": None, "gate_problems": False}
+#: Version 2 added the solvers' own times, untimed sets, and what a cell says of multipliers and incumbents.
+FORMAT_VERSION = 2
 
 
 @dataclass
@@ -38,17 +43,22 @@ def open_history(folder: Path, settings: dict[str, Any]) -> HistoryFile:
     if not path.exists():
         return HistoryFile(path, settings)
     try:
-        record = json.loads(path.read_bytes())
+        record = load_json((raw := path.read_bytes()).decode(json.detect_encoding(raw)), str(path))
         if (version := record["rhotau_history"]) <= FORMAT_VERSION:
             stored = HistoryFile(
-                path, record["settings"], list(map(_read_set, record["sets"])), record["broken"]
+                path,
+                _LATER_SETTINGS | record["settings"],
+                list(map(_read_set, record["sets"])),
+                dict(record["broken"]),
             )
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise ResultsError(f"{path} is damaged or not a history: use another --out") from None
     if version > FORMAT_VERSION:
         raise ResultsError(
             f"{path} has history format version {version}, from a newer rhotau. Upgrade to open it."
         )
+    if not stored.settings["gate_problems"]:  # One that began on the quick scale goes on there.
+        settings = settings | {"gate_problems": False}
     for key, value in json.loads(json.dumps(settings)).items():
         if (before := stored.settings.get(key, value)) != value:
             raise ResultsError(
@@ -67,8 +77,17 @@ def _set_record(turns: Turns) -> dict[str, Any]:
         }
         for side in turns.sides
     ]
-    rounds = [[[*pair, seconds] for pair, seconds in times.items()] for times in turns.rounds]
-    return {"sides": sides, "rounds": rounds, "notes": turns.notes}
+    rounds, reported = (
+        [[[*pair, seconds] for pair, seconds in times.items()] for times in own]
+        for own in (turns.rounds, turns.reported)
+    )
+    return {
+        "sides": sides,
+        "rounds": rounds,
+        "notes": turns.notes,
+        "reported": reported,
+        "timed": turns.timed,
+    }
 
 
 def _read_set(record: dict[str, Any]) -> Turns:
@@ -77,11 +96,17 @@ def _read_set(record: dict[str, Any]) -> Turns:
             side["name"],
             side["plan"],
             {name: Case(*case) for name, case in side["cases"].items()},
-            {(name, algorithm): Record(**cell) for name, algorithm, cell in side["records"]},
+            {(name, algorithm): _read_record(cell) for name, algorithm, cell in side["records"]},
         )
         for side in record["sides"]
     ]
-    rounds = [
-        {(name, algorithm): seconds for name, algorithm, seconds in times} for times in record["rounds"]
-    ]
-    return Turns(sides, rounds, record["notes"])
+    rounds, reported = _read_rounds(record["rounds"]), _read_rounds(record.get("reported", ()))
+    return Turns(sides, rounds, record["notes"], reported, record.get("timed", True))
+
+
+def _read_record(cell: dict[str, Any]) -> Record:
+    return Record(**cell | {"search": cell.get("search") and Search(*cell["search"])})
+
+
+def _read_rounds(rounds: Sequence[Any]) -> list[Round]:
+    return [{(name, algorithm): seconds for name, algorithm, seconds in times} for times in rounds]

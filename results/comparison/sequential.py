@@ -23,8 +23,12 @@ _PROCESS_BIAS = math.log(1.5)
 
 
 class SequentialTest:
-    def __init__(self, pairs: Collection[Pair], cases: Mapping[str, Case], threshold: float) -> None:
-        self._cases, self._threshold = cases, threshold
+    """`clocks` is the number of such tests, each of another column of time, that share the error rate."""
+
+    def __init__(
+        self, pairs: Collection[Pair], cases: Mapping[str, Case], threshold: float, clocks: int = 1
+    ) -> None:
+        self._cases, self._threshold, self._clocks = cases, threshold, clocks
         self._large = max(threshold, LARGE_SLOWDOWN)
         self._groups = group_cases(pairs, cases)
         self._problems = group_seeds(pairs, cases)
@@ -38,6 +42,12 @@ class SequentialTest:
         if self.rounds >= LOOKS[-1]:
             return set()
         return self._pairs_of([group for group in self._groups if group not in self._settled])
+
+    def slower(self) -> set[Pair]:
+        """The pairs of the families that are shown to be slower."""
+        settled = self._settled.items()
+        groups = (group for group, timing in settled if timing.speed is Speed.SLOWER and group[1] is not None)
+        return {(name, group[0]) for group in groups for name in self._groups[group]}
 
     def required(self) -> set[Pair]:
         """What the next round must measure, even past the budget."""
@@ -105,7 +115,7 @@ class SequentialTest:
     def _judge(
         self, series: Mapping[str, Sequence[tuple[float, float]]], threshold: float, verdicts: int
     ) -> Timing:
-        rounds = min(map(len, series.values()))
+        rounds, verdicts = min(map(len, series.values())), verdicts * self._clocks
         if not rounds:
             return judge_time(math.nan, math.inf, 0, math.nan, threshold)
         logs = {name: [math.log(new / old) for old, new in times[:rounds]] for name, times in series.items()}

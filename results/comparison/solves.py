@@ -1,6 +1,6 @@
 """From the solves of versions that took turns to the times and statuses that are compared."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
@@ -23,6 +23,8 @@ class Solves(NamedTuple):
     cold: bool = False
     #: The part of the first solve that went to the system, mostly for fresh memory that its repeats reuse.
     system: float = 0.0
+    #: The repeats' time by the solver's own clock.
+    reported: float | None = None
 
 
 def choose_times(rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]]) -> tuple[list[Round], list[Pair]]:
@@ -60,6 +62,21 @@ def choose_times(rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]]) -> tu
         for times in rounds
     ]
     return chosen, by_first
+
+
+def reported_times(
+    rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]], cached: Collection[Pair]
+) -> list[Round]:
+    """The times that the solvers report, or no rounds if none does. Those of `cached` answers say nothing."""
+    found: list[Round] = [
+        {
+            pair: [solves.reported if solves else None for solves in own]
+            for pair, own in times.items()
+            if pair not in cached
+        }
+        for times in rounds
+    ]
+    return found if found and any(map(any, found[0].values())) else []
 
 
 def _caches(series: Sequence[Solves]) -> bool:

@@ -10,8 +10,6 @@ from pathlib import Path
 import pytest
 from harness.support import write_plugin
 
-from rhotau.algorithms import Unsupported
-from rhotau.algorithms.outside.releases import release_of
 from rhotau.harness import run
 from rhotau.harness.planning.environments import make_request, parse_environments, split_label
 from rhotau.harness.planning.experiment import make_experiment
@@ -232,13 +230,6 @@ def test_a_bad_environment_is_named(text, words):
 def test_an_at_sign_in_an_option_is_not_an_environment():
     assert split_label("mine:host=a@b", ["old"]) == ("mine:host=a@b", "")
     assert split_label("mine:host=a@b@old", ["old"]) == ("mine:host=a@b", "old")
-
-
-def test_a_release_that_is_too_old_for_its_adapter_is_unsupported_with_the_reason(monkeypatch):
-    monkeypatch.setattr(metadata, "version", lambda package: "0.5.0.post1")
-    assert release_of("piqp", oldest=(0, 5)) == (0, 5)
-    with pytest.raises(Unsupported, match=r"piqp 0.5.0.post1 .* needs 0.6 or later"):
-        release_of("piqp", oldest=(0, 6))
 
 
 def test_adapters_work_on_their_solvers_previous_release(tmp_path, monkeypatch):

@@ -41,7 +41,9 @@ def workflow_steps():
 
 
 def workflow_check():
-    return check.make_context("check", shlex.split(workflow_steps()["Check"]["run"])[2:]).params
+    return check.make_context(
+        "check", shlex.split(workflow_steps()["Check"]["run"].splitlines()[-1])[2:]
+    ).params
 
 
 def test_every_built_in_type_has_a_starter(init):
@@ -84,7 +86,7 @@ def test_the_workflow_installs_this_rhotau_and_fetches_the_history(init, monkeyp
     assert steps["Install"]["run"] == "pip install 'rhotau @ git+https://example.org/rhotau.git@abc123'\n"
     assert steps["actions/checkout"]["with"]["fetch-depth"] == 0
     assert steps["actions/cache"]["with"]["key"].startswith("rhotau-${{ runner.os }}")
-    assert (workflow_check()["against"], workflow_check()["build"]) == ("HEAD^1", None)
+    assert (workflow_check()["against"], workflow_check()["build"]) == ("$AGAINST", None)
 
 
 def test_within_a_repository_the_gate_builds_from_its_top(init, monkeypatch):
@@ -93,7 +95,7 @@ def test_within_a_repository_the_gate_builds_from_its_top(init, monkeypatch):
     Path("requirements.txt").touch()
     monkeypatch.chdir("my bench")
     assert "only at the top" in init("knapsack", "--language", "c")
-    assert workflow_check()["build"] == "pip install -r requirements.txt && make -C 'my bench/solver'"
+    assert workflow_check()["build"] == "uv pip install -r requirements.txt && make -C 'my bench/solver'"
     assert workflow_check()["config"] == Path("my bench/bench.toml")
 
 
