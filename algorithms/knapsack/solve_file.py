@@ -1,8 +1,10 @@
 """`bench solve` for a table with one row per item, among which a budget is to be allocated."""
 
 import inspect
+import itertools
 import math
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -33,6 +35,7 @@ def solve_file(
     path: Path, console: Console, *, algorithm: str, tolerance: float | None, out: Path | None,
     family: str | None = None, budget: float | None = None, at_most: bool = False, column: Sequence[str] = (),
     encoding: str | None = None, decimal: str | None = None, sheet: str | None = None,
+    criterion: str | None = None,
 ) -> bool:  # fmt: skip
     """Write the table with the confirmed allocation added: to `out`, or else to stdout with the verdict on stderr."""
     if family is None or budget is None:
@@ -52,7 +55,7 @@ def solve_file(
     headers = _headers(table, family, defaults, column)
     problem = _problem(table, family, headers, budget, at_most)
 
-    result = solve(problem, algorithm, tolerance=tolerance)
+    result = solve(problem, algorithm, tolerance=tolerance, criterion=criterion)
     solved = result.status is Status.SOLVED
     sources = [
         f"{name} from {headers[name]!r}"
@@ -79,16 +82,21 @@ def _arrays_of(family: str) -> dict[str, object]:
 def _headers(
     table: Sheet, family: str, defaults: Mapping[str, object], chosen: Sequence[str]
 ) -> dict[str, str]:
-    """The column that holds each array."""
-    headers = {}
+    """The column that holds each array. `ARRAY=` with no header keeps the array's default."""
+    headers, declined = {}, set()
     for choice in chosen:
         name, equals, header = (part.strip() for part in choice.partition("="))
         if not equals:
             raise InputError(f"write --column {choice!r} as ARRAY=HEADER, such as a=cost")
         if name not in defaults:
             raise unknown_name(f"array of the {family} family", name, defaults)
-        headers[name] = table.require(header)
+        if header or defaults[name] is inspect.Parameter.empty:
+            headers[name] = table.require(header)
+        else:
+            declined.add(name)
     for name, default in defaults.items():
+        if name in declined:
+            continue
         found = headers.get(name) or table.find(name, *_OTHER_HEADERS.get(name, ()))
         if found and (name in headers or found not in headers.values()):
             headers[name] = found
@@ -97,7 +105,24 @@ def _headers(
                 f"{table.name} has no column {name!r}, which the {family} family needs: "
                 f"name one with --column {name}=HEADER. It has: {', '.join(table.frame.columns)}"
             )
+    unused = [header for header in table.frame.columns if header not in headers.values()]
+    _ask_about(table, unused, [name for name in defaults if name not in (*headers, *declined)])
     return headers
+
+
+def _ask_about(table: Sheet, unused: Sequence[str], at_default: Sequence[str]) -> None:
+    """Stop if a column of numbers is unused, though its header has a word for an array that keeps its default."""
+    doubts: dict[str, str] = {}
+    for name, header in itertools.product(at_default, unused):
+        words = {word.removesuffix("s") for word in re.findall(r"[a-z]{2,}", header.casefold())}
+        if words & {name, *_OTHER_HEADERS.get(name, ())} and not np.isnan(table.numbers(header)).all():
+            doubts.setdefault(name, header)
+    if doubts:
+        flags = " ".join(f"--column {shlex.quote(f'{name}={header}')}" for name, header in doubts.items())
+        raise InputError(
+            f"{table.name}: {' and '.join(map(repr, doubts.values()))} would go unused, but may change the plan.\n"
+            f"To use that, pass {flags}; to do without, {' '.join(f'--column {name}=' for name in doubts)}"
+        )
 
 
 def _problem(table: Sheet, family: str, headers: Mapping[str, str], budget: float, at_most: bool) -> Knapsack:

@@ -56,7 +56,9 @@ class Csdp(ProgramSolver[ConicForm]):
 
     @classmethod
     def settings_for(cls, request: Request) -> dict[str, Any]:
-        return dict.fromkeys(("axtol", "atytol", "objtol"), request.tolerance)
+        # It divides the gap by the sum of the two objectives, as DIMACS does; the others take the larger one.
+        gap = request.tolerance / (1 if request.criterion == "dimacs" else 2)
+        return {"axtol": request.tolerance, "atytol": request.tolerance, "objtol": gap}
 
     def _arguments(self, problem: str, answer: str) -> list[str]:
         return [problem, answer]

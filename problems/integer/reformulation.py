@@ -1,7 +1,9 @@
 """An integer program in the plain form that every solver takes: rows, bounds and integer variables."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +14,8 @@ from .data import IntegerData, Mask, OrderedSet
 from .points import FEASIBILITY
 
 _PROPAGATION_ROUNDS = 5
+#: A variable this near to 0 is 0. The check allows ten times as much, and must also find the rows met.
+_ZERO = FEASIBILITY / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,14 @@ class PlainForm:
     c: Floats
     integer: Mask
     sos: tuple[OrderedSet, ...]
+
+
+class Searched(NamedTuple):
+    """A search's best point, and its lower bound: inf if there is no point, and -inf if it is unbounded."""
+
+    x: Floats | None
+    bound: float
+    finished: bool
 
 
 class _Additions:
@@ -92,6 +104,70 @@ def plain_form(data: IntegerData, *, keep_sos: bool = False) -> PlainForm:
     )
     integer = np.concatenate([data.integer, zeros == 0, ones == 0])
     return PlainForm(plain, np.concatenate([data.relaxation.c, zeros, constant]), integer, tuple(kept))
+
+
+def search_by_branching(
+    data: IntegerData, form: PlainForm, search: Callable[[Constraints], Searched]
+) -> Searched:
+    """The program's best point and bound, from searches of its form under ever tighter bounds.
+
+    One search is enough unless its point breaks a rule that the form only approximates. A set without bounds is
+    not in the form at all. And a switch that is 0 within a solver's tolerance lets its variable be that
+    tolerance times the variable's bound. Each such rule is split in two (Beale and Tomlin 1970).
+    """
+    best, value, bound, finished = None, math.inf, math.inf, True
+    nodes = [(-math.inf, form.system)]
+    while nodes:
+        least, system = nodes.pop()
+        if finished and least < value:
+            found = search(system)
+            least, finished = max(least, found.bound), found.finished
+            is_unbounded = finished and least == -math.inf
+            if found.x is not None or is_unbounded:
+                if halves := _halves(data, system, None if is_unbounded else found.x):
+                    nodes += [(least, half) for half in _narrowed(system, halves)]
+                    continue
+                if is_unbounded:
+                    return found
+                if found.x is not None and (own := data.value(found.x[: data.integer.size])) < value:
+                    best, value = found.x, own
+        bound = min(bound, least)
+    return Searched(best, bound, finished)
+
+
+#: Some columns, and the bounds that they are to keep.
+_Half = tuple[list[int], float, float]
+
+
+def _halves(data: IntegerData, system: Constraints, x: Floats | None) -> list[_Half]:
+    """The two ways to keep the first rule that x breaks. With no x, any set that is still open is split."""
+    size = data.integer.size
+    lower, upper = system.lower[:size], system.upper[:size]
+    is_nonzero = ((lower != 0) | (upper != 0)) & (x is None or np.abs(x[:size]) > _ZERO)
+    for kind, members in data.sos:
+        places = np.flatnonzero(is_nonzero[list(members)])
+        if places.size and places[-1] - places[0] >= kind:
+            middle = (places[0] + places[-1]) // 2
+            return [(list(members[middle + 1 :]), 0.0, 0.0), (list(members[: middle + 2 - kind]), 0.0, 0.0)]
+    if x is None:
+        return []
+    is_between = np.abs(x[:size] - np.clip(x[:size], data.lower, data.upper)) > _ZERO
+    is_open = data.semicontinuous & (lower <= 0) & (upper >= 0) & ((data.lower > 0) | (data.upper < 0))
+    for column in np.flatnonzero(is_open & is_nonzero & is_between).tolist():
+        low, high = data.lower[column], data.upper[column]
+        if data.integer[column]:
+            low, high = np.ceil(low - FEASIBILITY), np.floor(high + FEASIBILITY)
+        return [([column], low, high), ([column], 0.0, 0.0)]
+    return []
+
+
+def _narrowed(system: Constraints, halves: list[_Half]) -> Iterator[Constraints]:
+    """The system under each half's bounds, unless those leave a variable no value."""
+    for columns, low, high in halves:
+        lower, upper = system.lower.copy(), system.upper.copy()
+        lower[columns], upper[columns] = np.maximum(lower[columns], low), np.minimum(upper[columns], high)
+        if (lower <= upper).all():
+            yield Constraints(system.A, system.row_lower, system.row_upper, lower, upper)
 
 
 def _add_semicontinuous(

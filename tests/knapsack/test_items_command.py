@@ -121,3 +121,13 @@ def test_a_budget_need_not_be_spent(allocate):
 def test_faults_name_their_place(allocate, text, options, message):
     with pytest.raises(InputError, match=message):
         allocate(text, **options)
+
+
+def test_costs_and_minimums_under_other_headers_are_asked_about(allocate):
+    text = "Stratum,Population,SD,Cost per interview,Min sample\nShops,5200,14,20,10\nFarms,45,3,70,10\n"
+    with pytest.raises(InputError, match="--column 'a=Cost per interview' --column 'lower=Min sample'"):
+        allocate(text, "stratified", 3000)
+    chosen = ["a=Cost per interview", "lower=Min sample"]
+    assert allocation(allocate(text, "stratified", 3000, column=chosen)[1]) == [115, 10]
+    solved, _, summary = allocate(text, "stratified", 3000, column=["a=", "lower="])
+    assert solved and "'Cost per interview', 'Min sample'" in summary

@@ -238,7 +238,7 @@ def test_objname_chooses_among_free_rows(load):
         ("1.5", "nan", "line 8: 'nan' is not a number"),
         ("1.5", "1_5", "line 8: '1_5' is not a number"),
         ("1.5", "inf", "line 8: a coefficient must be finite"),
-        ("UP BND       X", "UP BND       W", "line 17: 'W' is not declared under COLUMNS"),
+        ("ENDATA", "QUADOBJ\n W W 1\nENDATA", "line 21: 'W' is not declared under COLUMNS"),
         ("UP BND       X", "XX BND       X", "line 17: 'XX' is not a type of bound"),
         ("X         NEED", "X         NEEDS", "line 9: 'NEEDS' is not declared under ROWS"),
         ("X         NEED", "X         LIM ", "line 9: column 'X' has a second entry"),

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from ...arrays import with_infinities
+from ...arrays import INFINITE_BOUND, with_infinities
 from ...text import read_text
 from ..bounds import Statements
 from ..draft import USER_CUTS, Discrete, Draft, LineError, Notes, OrderedSet, and_others, first_empty, quoted
-from .sections import split_sections, text_after_comment
+from .sections import constant_in_comment, split_sections, text_after_comment
 from .tokens import COMPARISONS, Tokens, Variables
 
 #: The whole text is held, and then a Python object for each word of a section.
@@ -43,7 +43,9 @@ def read_lp(path: Path) -> Draft:
     statements, discrete, constant, maximize = Statements(), Discrete(), 0.0, False
     sides: list[tuple[float, float, int]] = []
     binary: set[int] = set()
+    freed: dict[int, int] = {}
     notes: Notes = text_after_comment(text)
+    commented = constant_in_comment(text, notes)
     for section, tokens in split_sections(text, columns.numbers):
         if section in ("maximize", "minimize"):
             maximize, constant = section == "maximize", _objective(tokens, columns, costs, products)
@@ -54,12 +56,16 @@ def read_lp(path: Path) -> Draft:
                 sides.append(_row(tokens, columns, entries, len(sides)))
         elif section == "bounds":
             while tokens.next:
-                _bound(tokens, columns, statements)
+                _bound(tokens, columns, statements, freed)
         # Some writers leave the other sections empty.
         elif tokens.next:
             discrete.seen_at(tokens.line)
             _discrete(section, tokens, columns, discrete, binary)
     bounds, chosen = statements.bounds(len(columns.numbers), notes), list(binary)
+    if capped := [column for column in freed if bounds.upper[column] < INFINITE_BOUND]:
+        name = quoted(list(columns.numbers)[capped[0]])
+        kept = f"`free` lifts only the lower bound of {name}{and_others(len(capped))}, as in Gurobi and Cbc"
+        notes.append((freed[capped[0]], f"{kept}; CPLEX and HiGHS would drop its earlier upper bound too"))
     bounds.lower[chosen] = np.fmax(bounds.lower[chosen], 0.0)
     bounds.upper[chosen] = np.fmin(bounds.upper[chosen], 1.0)
 
@@ -83,7 +89,7 @@ def read_lp(path: Path) -> Draft:
         *bounds.arrays(names),
         c=costs.matrix(1, size).toarray()[0],
         Q=Q + Q.T,
-        constant=constant,
+        constant=constant + commented,
         maximize=maximize,
         discrete=discrete,
         notes=notes + columns.notes(),
@@ -209,14 +215,18 @@ def _row(tokens: Tokens, columns: Variables, entries: _Entries, row: int) -> tup
     )
 
 
-def _bound(tokens: Tokens, columns: Variables, statements: Statements) -> None:
+def _bound(tokens: Tokens, columns: Variables, statements: Statements, freed: dict[int, int]) -> None:
+    """`freed` gets the line of each `free` that no upper bound has followed."""
     line, leading = tokens.line, tokens.leading_side()
     column = columns.take(tokens)
     if not leading and tokens.next.lower() == "free":
         tokens.take()
-        sides = [(">", -math.inf), ("<", math.inf)]
+        # python-mip writes a variable with only an upper bound as that bound, and then as free.
+        sides, freed[column] = [(">", -math.inf)], line
     else:
         sides = _sides(tokens, leading)
+        if any(comparison != ">" for comparison, _ in sides):
+            freed.pop(column, None)
     for side, value in enumerate(_interval(sides, line)):
         if value is not None:
             statements.append(side, column, value, line)

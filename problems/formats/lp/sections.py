@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterator
 
-from ..draft import LineError, Notes, and_others, quoted
+from ..draft import LineError, Notes, and_others, number, quoted
 from .tokens import Tokens
 
 _KEYWORDS = {
@@ -33,6 +33,9 @@ _VALUE = r"(?:[0-9.]+(?:e[+-]?[0-9]+)?|inf|infinity)"
 _AFTER_NAME = re.compile(r"\s*[<>=*^]|[ \t]*free\b(?![ \t]*[:<>=]|[ \t]+free\b)", re.IGNORECASE)
 _SIGN = re.compile(r"\s*[+-]")
 _AFTER_COMMENT = re.compile(r"^[^\\\n]*\\\*[^\\\n]*\*\\[ \t]*([^\s\\].*)", re.MULTILINE)
+_GLPK_CONSTANT = re.compile(
+    r"\n[ \t]*\\\*[ \t]+constant[ \t]+term[ \t]+=[ \t]+(\S+)[ \t]+\*\\", re.IGNORECASE
+)
 _LINE_END = re.compile(r"[ \t]*\n")
 _SIGNED_BOUND = re.compile(rf"\s*[+-]\s*{_VALUE}\s*[<>=]", re.IGNORECASE)
 _ENDS_IN_COEFFICIENT = re.compile(r"(?<![^\s:+-])[0-9.]+(?:e[+-]?[0-9]+)?\Z", re.IGNORECASE)
@@ -81,6 +84,15 @@ def text_after_comment(text: str) -> Notes:
         return []
     message = f"a comment runs to the end of its line, so {quoted(found[0][1].strip())} is ignored"
     return [(text.count("\n", 0, found[0].start()) + 1, message + and_others(len(found)))]
+
+
+def constant_in_comment(text: str, notes: Notes) -> float:
+    """The objective's constant where GLPK has written it, which is in a comment; or else 0."""
+    if "*\\" not in text or not (found := _GLPK_CONSTANT.search(text)):
+        return 0.0
+    line = text.count("\n", 0, found.end()) + 1
+    notes.append((line, f"GLPK's comment adds {found[1]} to the objective; other readers leave it out"))
+    return number(found[1], line)
 
 
 def _truncated(text: str) -> LineError:

@@ -119,14 +119,15 @@ def _parse(sections: Iterator[tuple[str, Section]], source: Source, notes: Notes
     matrix = matrix[kinds != _N]
 
     (sides, side_lines), (ranges, range_lines) = (_row_values((), rows, notes) for _ in range(2))
-    bounds, Q, quadratic = None, None, ""
+    bounds: list[Floats] = []
+    Q, quadratic = None, ""
     for name, section in sections:
         if name == "RHS":
             sides, side_lines = _row_values(section, rows, notes)
         elif name == "RANGES":
             ranges, range_lines = _row_values(section, rows, notes)
         elif name == "BOUNDS":
-            bounds = read_bounds(section, columns, discrete, notes)
+            columns, *bounds = read_bounds(section, columns, discrete, notes)
         elif name == "SOS":
             read_sets(section, columns, discrete)
         elif name in QUADRATIC and (opening := next(rest := iter(section), None)):
@@ -134,7 +135,12 @@ def _parse(sections: Iterator[tuple[str, Section]], source: Source, notes: Notes
                 raise LineError(opening.lines[0], f"the file has both {quadratic} and {name}: keep one")
             own_row = None if objective is None else rows.name(objective)
             Q, quadratic = read_hessian(name, opening, rest, columns, own_row), name
-    lower, upper = bounds or read_bounds((), columns, discrete, notes)
+    lower, upper = bounds or read_bounds((), columns, discrete, notes)[1:]
+    if unlisted := len(columns) - c.size:
+        c = np.append(c, np.zeros(unlisted))
+        matrix.resize(matrix.shape[0], c.size)
+        if Q is not None:
+            Q.resize(c.size, c.size)
     notes += _unused_rows(rows, objective, range_lines)
 
     # A range stretches a row away from its right-hand side; for an equation, its sign says which way.

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ..bounds import Statements
 from ..draft import Discrete, LineError, Notes, OrderedSet, and_others, number, quoted
-from .cards import Cards, FirstSet, look_up, numbers, types_of
+from .cards import Cards, FirstSet, numbers, types_of
 from .sections import Section
-from .words import Integers, Names
+from .words import Integers, Names, Words
 
 _MARKER = ("MARKER", "'MARKER'", '"MARKER"')
 _VALUE = np.nan
@@ -54,12 +54,24 @@ def split_markers(cards: Cards, inside: bool) -> tuple[Cards, NDArray[np.bool_],
     return cards[is_entry], np.cumsum(change)[is_entry] + at_first > 0, inside
 
 
-def read_bounds(section: Section, columns: Names, discrete: Discrete, notes: Notes) -> tuple[Floats, Floats]:
-    """A marked column that no line names is binary. Any other has the default bounds, 0 and +inf."""
+def read_bounds(
+    section: Section, columns: Names, discrete: Discrete, notes: Notes
+) -> tuple[Names, Floats, Floats]:
+    """The columns, with those that only this section names, and their bounds.
+
+    A marked column that no line names is binary. Any other has the default bounds, 0 and +inf.
+    """
+    unlisted: dict[str, int] = {}
+    first_unlisted = 0
     statements, first_set = Statements(), FirstSet(notes)
     marked = np.flatnonzero(np.bincount(discrete.integer))
     for cards in section:
-        kinds, j, values, lines = _bound_lines(cards, columns, first_set)
+        kinds, named, values, lines = _bound_lines(cards, columns, first_set)
+        j = columns.find(named)
+        # OR-Tools gives bounds to a variable that is in no row and has no cost, without declaring it.
+        for at, name in zip(np.flatnonzero(j < 0).tolist(), named.take(j < 0).tolist(), strict=True):
+            first_unlisted = lines[at] if not unlisted else first_unlisted
+            j[at] = unlisted.setdefault(name, len(columns) + len(unlisted))
         is_semicontinuous, is_integer = _IS_SEMICONTINUOUS[kinds], _IS_INTEGER[kinds]
         values[is_semicontinuous & (values == 0)] = np.inf
         discrete.semicontinuous.update(j[is_semicontinuous].tolist())
@@ -72,6 +84,10 @@ def read_bounds(section: Section, columns: Names, discrete: Discrete, notes: Not
             stated = np.where(np.isnan(setting), values, setting)
             statements.extend(side, j[is_stated], stated[is_stated], lines[is_stated])
 
+    if unlisted:
+        text = f"{quoted(next(iter(unlisted)))} is not declared under COLUMNS{and_others(len(unlisted))}"
+        notes.append((first_unlisted, f"{text}, so it is a variable that appears nowhere else"))
+        columns = Names(Words.of([*columns.words.tolist(), *unlisted]))
     names, bounds = columns.words, statements.bounds(len(columns), notes)
     if (binary := marked[bounds.lines[marked] == 0]).size:
         bounds.upper[binary] = 1.0
@@ -81,12 +97,12 @@ def read_bounds(section: Section, columns: Names, discrete: Discrete, notes: Not
         bounds.lower[freed] = -np.inf
         text = "a negative UP with no lower bound makes the lower bound -inf"
         notes.append((int(bounds.lines[freed].min()), text))
-    return bounds.arrays(names)
+    return columns, *bounds.arrays(names)
 
 
 def _bound_lines(
     cards: Cards, columns: Names, first_set: FirstSet
-) -> tuple[Integers, Integers, Floats, Integers]:
+) -> tuple[Integers, Words, Floats, Integers]:
     """The type, the column, the value or 0, and the number of each line of the first set."""
     cards.require_counts((2, 3, 4), "type [set] column [value]")
     kinds = types_of(cards, _BOUND_TYPES, "a type of bound")
@@ -97,11 +113,10 @@ def _bound_lines(
     before, last = (columns.find(cards[is_open].field(at)) >= 0 for at in (1, 2))
     has_value[is_open] = before & ~last
     has_set = cards.counts - has_value > 2
-    j = look_up(cards.field(1 + has_set), cards.lines, columns, "COLUMNS")
     values = np.zeros(len(cards))
     values[has_value] = numbers(cards[has_value].field(cards.counts[has_value] - 1), cards.lines[has_value])
     used = first_set.members(cards.field(1).where(has_set, ""), cards.lines)
-    return kinds[used], j[used], values[used], cards.lines[used]
+    return kinds[used], cards.field(1 + has_set).take(used), values[used], cards.lines[used]
 
 
 def read_sets(section: Section, names: Names, discrete: Discrete) -> None:
