@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 SUITES := knapsack knapsack-general netlib infeasible feasibility-large contingency lp qp mip
 PACKAGES := problems algorithms harness results reports
 
-.PHONY: run test test-oldest test-pythons lint gate baseline wheel quick-runs
+.PHONY: run test test-oldest test-pythons lint site gate baseline wheel quick-runs
 
 run: .venv/installed
 	$(BIN)/bench run --suite knapsack $(ARGS)
@@ -35,6 +35,9 @@ lint: .venv/installed-dev
 	link=$$(mktemp -d) && ln -s "$(CURDIR)" "$$link/rhotau" && cd "$$link" && \
 	"$(CURDIR)/$(BIN)/mypy" --strict --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" \
 	$(PACKAGES:%=-p rhotau.%); status=$$?; rm -r "$$link"; exit $$status
+
+site: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 # The slack allows for another processor's rounding.
 gate: quick-runs
