@@ -6,8 +6,7 @@ import lazy_loader
 
 if TYPE_CHECKING:
     from .document import write_report
-    from .figure import plot_profile
-    from .panels import plot_panels, plot_scaling
+    from .plots import plot_panels, plot_profile, plot_scaling
     from .render.style import save_figure
 
 __all__ = ["plot_panels", "plot_profile", "plot_scaling", "save_figure", "write_report"]
@@ -16,8 +15,7 @@ __getattr__, _, _ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "document": ["write_report"],
-        "figure": ["plot_profile"],
-        "panels": ["plot_panels", "plot_scaling"],
+        "plots": ["plot_panels", "plot_profile", "plot_scaling"],
         "render.style": ["save_figure"],
     },
 )

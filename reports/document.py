@@ -1,37 +1,33 @@
 """The whole report, as a page, as Markdown or as LaTeX."""
 
+import math
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..results.analysis.profile import Profile, performance_profile
+from ..results.analysis.profile import Profile, as_profile
 from ..results.errors import ResultsError
-from .analyses import Analysis, further_analyses, performance
-from .drawings import picture, save_drawing
+from . import views
+from .model import View
 from .page.render import render_page
 from .render.escape import for_latex, for_markdown
+from .render.figures import save_panels
 from .render.files import file_stems, write_text
 from .render.latex import latex_table
 from .render.look import Look, make_look, relabelled
-from .summary import (
-    cautions,
-    conflict_table,
-    conventions,
-    failure_list,
-    failure_table,
-    headline,
-    lead,
-    noisy_wins,
-    provenance_table,
-    report_title,
-)
-from .table import Table
+from .render.markdown import markdown_table
+from .render.pgfplots import picture
+from .summary import cautions, criterion, headline, lead, noisy_wins, report_title
 
-_MOST_FAILURES = 200
+_MOST_AT_ANY_SIZE = 2
+#: That of the preamble's page, in points.
+_TEXT_WIDTH = 483.0
 _LATEX_PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper, margin=2cm]{geometry}
 \usepackage{booktabs, longtable, pgfplots}
 \pgfplotsset{compat=1.16}
-\setcounter{LTchunksize}{1000} % One pass then aligns every table.
+\raggedright
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 \begin{document}"""
@@ -48,8 +44,7 @@ def write_report(data: Any, path: str | Path, *, title: str | None = None, **loo
 
     >>> write_report("times.csv", "report.html", title="Three solvers")  # doctest: +SKIP
     """
-    profile = data if isinstance(data, Profile) else performance_profile(data)
-    return write_document(profile, Path(path), title, make_look(**look))
+    return write_document(as_profile(data), Path(path), title, make_look(**look))
 
 
 def write_document(profile: Profile, path: Path, title: str | None, look: Look) -> Path:
@@ -66,54 +61,47 @@ def write_document(profile: Profile, path: Path, title: str | None, look: Look) 
 
 
 def _opening(profile: Profile) -> list[str]:
-    ranking = " ".join([headline(profile), *lead(profile), *noisy_wins(profile)])
-    return [ranking, *(f"Warning: {line}" for line in cautions(profile.results, profile))]
-
-
-def _sections(profile: Profile) -> list[Analysis]:
-    results = profile.results
-    sections = [performance(profile)]
-    counts = failure_table(results)
-    sections.append(
-        Analysis(
-            "counted",
-            "What was counted",
-            " ".join([*conventions(profile), *results.readings, *results.notes]),
-            counts,
-        )
-    )
-    if (conflicts := conflict_table(results)).rows:
-        sections.append(Analysis("conflicts", conflicts.title, "", conflicts))
-    sections += further_analyses(profile)
-    failures = failure_list(results)
-    if failures.rows:
-        cut = len(failures.rows) > _MOST_FAILURES
-        text = f"The first {_MOST_FAILURES} of {len(failures.rows):,}; the HTML report lists them all." * cut
-        rows = [[*row[:3], str(row[3]).strip().rpartition("\n")[2]] for row in failures.rows[:_MOST_FAILURES]]
-        sections.append(Analysis("failures", "Failures", text, Table(failures.header, rows)))
-    return [*sections, Analysis("provenance", "Provenance", "", provenance_table(results))]
+    """The warnings, the ranking in words, and what counts as solved."""
+    results, ranking = profile.results, " ".join([headline(profile), *lead(profile), *noisy_wins(profile)])
+    return [
+        *(f"Warning: {line}" for line in cautions(results, profile)),
+        ranking,
+        " ".join(criterion(results)),
+    ]
 
 
 def _markdown(profile: Profile, title: str, path: Path, look: Look) -> str:
-    folder = file_stems([f"{path.stem}-figures"])[0]
-    parts = [f"# {for_markdown(title)}", *map(for_markdown, _opening(profile))]
-    sections = _sections(profile)
-    for section, stem in zip(sections, file_stems(section.name for section in sections), strict=True):
-        parts += [f"## {for_markdown(section.title)}", for_markdown(section.explanation)]
-        if section.drawing is not None:
-            save_drawing(section.drawing, path.parent / folder / f"{stem}.png", look)
-            parts.append(f"![{for_markdown(section.title)}]({folder}/{stem}.png)")
-        if section.table and section.table.rows:
-            parts.append(section.table.markdown().rstrip())
+    folder, sections = file_stems([f"{path.stem}-figures"])[0], views.reported(profile)
+    text = partial(for_markdown, maths=look.maths)
+    parts = [f"# {text(title)}", *map(text, _opening(profile))]
+    for view, stem in zip(sections, file_stems(view.name for view in sections), strict=True):
+        parts += [f"## {text(view.title)}", text(view.explanation)]
+        if view.panels:
+            save_panels(view.panels, [path.parent / folder / f"{stem}.png"], _roomy(view, look))
+            parts.append(f"![{for_markdown(view.title)}]({folder}/{stem}.png)")
+        if view.table and view.table.rows:
+            parts.append(markdown_table(view.table, look.maths, aligned=True).rstrip())
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _latex(profile: Profile, title: str, look: Look) -> str:
-    parts = [_LATEX_PREAMBLE, rf"\section*{{{for_latex(title)}}}", *map(for_latex, _opening(profile))]
-    for section in _sections(profile):
-        parts += [rf"\subsection*{{{for_latex(section.title)}}}", for_latex(section.explanation)]
-        if section.drawing is not None:
-            parts.append(picture(section.drawing, look))
-        if section.table and section.table.rows:
-            parts.append(latex_table(section.table, long=True))
+    text = partial(for_latex, maths=look.maths)
+    parts = [_LATEX_PREAMBLE, rf"\section*{{{text(title)}}}", *map(text, _opening(profile))]
+    for view in views.reported(profile):
+        parts += [rf"\subsection*{{{text(view.title)}}}", text(view.explanation)]
+        if view.panels:
+            size = _TEXT_WIDTH / 72.27, min(1.2 + 1.8 * math.ceil(len(view.panels) / 3), 8.5)
+            own = _roomy(view, look)
+            parts.append(
+                picture(view.panels, replace(own, size=own.size or size, font_size=own.font_size or 9))
+            )
+        if view.table and view.table.rows:
+            # A title that says more than the heading is kept as the caption.
+            table = replace(view.table, title=view.table.title * (view.table.title != view.title))
+            parts.append(latex_table(table, look.maths, long=True, width=_TEXT_WIDTH))
     return "\n\n".join([*filter(None, parts), "\\end{document}\n"])
+
+
+def _roomy(view: View, look: Look) -> Look:
+    """A size that was meant for one figure must not cost the report a figure of many panels."""
+    return replace(look, size=None) if len(view.panels) > _MOST_AT_ANY_SIZE else look

@@ -18,6 +18,9 @@ from .render.files import file_stems, write_text
 from .render.spreadsheet import write_frame
 from .render.strict_json import for_json
 
+#: The results at each tolerance, or under None if there is only one.
+_Levels = Mapping[float | None, Results]
+
 
 def ranking_json(profile: Profile, taus: Mapping[str, float]) -> dict[str, Any]:
     """The ranking, with each τ under its key in `taus`. Noise, pending cells and conflicts appear if there are any."""
@@ -32,23 +35,41 @@ def ranking_json(profile: Profile, taus: Mapping[str, float]) -> dict[str, Any]:
         | ({} if noisy is None else {"wins_within_noise": int(noisy[name])})
         for name, solved, wins, mean, _ in profile.summary(()).itertuples()
     }
-    return {"problems": len(profile.values), "algorithms": algorithms} | _doubts(profile.results)
+    return {"problems": len(profile.values), "algorithms": algorithms} | _doubts(
+        profile.results.pending, profile.results.conflicts
+    )
 
 
-def export_csv(results: Results, stream: TextIO) -> None:
-    write_frame(stream, _cells(results))
+def export_csv(levels: _Levels, stream: TextIO) -> None:
+    write_frame(stream, _stacked({level: _cells(results) for level, results in levels.items()}))
 
 
-def export_json(results: Results, stream: TextIO) -> None:
+def export_json(levels: _Levels, stream: TextIO) -> None:
     """One object: `cells`, and in `runs` each run's plan, provenance, samples and histories."""
-    runs = [
-        {"plan": run.plan, "provenance": run.provenance}
-        | {"samples": run.samples.to_dict("records"), "histories": run.histories.to_dict("records")}
-        for run in results.runs
-    ]
-    whole = {"cells": _cells(results).to_dict("records"), "runs": runs} | _doubts(results)
-    json.dump(for_json(whole), stream, allow_nan=False)
+    last, runs = [*levels.values()][-1], []
+    for place, run in enumerate(last.runs):
+        plan = run.plan | ({} if None in levels else {"tolerances": list(levels)})
+        tables = {
+            name: _stacked({level: getattr(own.runs[place], name) for level, own in levels.items()}).to_dict(
+                "records"
+            )
+            for name in ("samples", "histories")
+        }
+        runs.append({"plan": plan, "provenance": run.provenance} | tables)
+    cells = _stacked({level: _cells(results) for level, results in levels.items()})
+    conflicts = _stacked({level: results.conflicts for level, results in levels.items()})
+    doubts = _doubts(sum(results.pending for results in levels.values()), conflicts)
+    json.dump(for_json({"cells": cells.to_dict("records"), "runs": runs} | doubts), stream, allow_nan=False)
     stream.write("\n")
+
+
+def _stacked(frames: Mapping[float | None, pd.DataFrame]) -> pd.DataFrame:
+    """The rows of all tolerances, with a last column that tells them apart."""
+    return (
+        frames[None]
+        if None in frames
+        else pd.concat(own.assign(tolerance=level) for level, own in frames.items())
+    )
 
 
 def export_perprof(profile: Profile, folder: Path) -> list[Path]:
@@ -73,8 +94,8 @@ def perprof_paths(profile: Profile, folder: Path) -> list[Path]:
     return [folder / f"{stem}.table" for stem in file_stems(profile.algorithms)]
 
 
-def _doubts(results: Results) -> dict[str, Any]:
-    doubts = {"pending": results.pending, "conflicts": results.conflicts.to_dict("records")}
+def _doubts(pending: int, conflicts: pd.DataFrame) -> dict[str, Any]:
+    doubts = {"pending": pending, "conflicts": conflicts.to_dict("records")}
     return {key: value for key, value in doubts.items() if value}
 
 

@@ -1,51 +1,47 @@
 """The files that end a run."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from ..results.analysis.profile import performance_profile
 from ..results.store.run import Run
-from .analyses import at_each_accuracy
-from .figure import plot_profile
+from . import views
+from .model import Panel
 from .page.render import render_page
-from .panels import plot_panels
+from .render.figures import save_panels
 from .render.files import file_stems, write_text, written_whole
+from .render.look import Look
 from .render.spreadsheet import write_frame
-from .render.style import save_figure
 from .summary import level_name, report_title
 
 
 def write_run_files(run: Run) -> list[Path]:
-    """Write the table of results, a figure for each of the plan's costs, and the page.
+    """Write the table of results, a figure for each of the plan's costs and for the views that end a run, and the page.
 
-    With several tolerances each figure has a panel for each, and each tolerance also has a figure of its own.
-    Where the problems counted the work, the data and performance profiles at each accuracy are drawn too.
+    `profile` is the figure of the first cost. With several tolerances each cost's figure has a panel for each, and
+    each tolerance also has a figure of its own.
     """
     table = run.folder / "results.csv"
     with written_whole(table) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
         write_frame(stream, run.cells)
-    levels = run.levels()
-    costs = list(dict.fromkeys(["time", *run.plan.get("costs", ())]))
+    levels, costs = run.levels(), list(dict.fromkeys([*run.plan.get("costs", ()), "time"]))
+    titles = [level_name(level, run) for level in levels]
     profiles = [[performance_profile(level, cost=cost) for level in levels] for cost in costs]
-    names = ["profile", *(f"profile-{cost}" for cost in costs[1:])]
-    if len(levels) == 1:
-        figures = [plot_profile(profile) for (profile,) in profiles]
-    else:
-        titles = [level_name(level, run) for level in levels]
-        figures = [plot_panels(dict(zip(titles, own, strict=True)))[0] for own in profiles]
-        figures += [plot_profile(own, title=title) for own, title in zip(profiles[0], titles, strict=True)]
-        names += [f"profile-{title.replace(' ', '-')}" for title in titles]
-    for analysis in at_each_accuracy(profiles[0][-1]):
-        assert isinstance(analysis.drawing, Mapping)
-        figures.append(plot_panels(analysis.drawing)[0])
-        names.append(analysis.name)
-    written = [
-        save_figure(figure, run.folder / f"{stem}{suffix}")
-        for figure, stem in zip(figures, file_stems(names), strict=True)
-        for suffix in (".png", ".svg")
-    ]
-    views = [profile for own in profiles for profile in reversed(own)]
-    tolerances = [level_name(level, run) for level in reversed(levels)]
-    title = ", ".join(filter(None, [report_title(views[0].results), tolerances[0]]))
-    page = render_page(views, title, levels=tolerances * len(costs))
+    drawn = [list(map(Panel.of, own, titles)) for own in profiles]
+    figures = {"profile": drawn[0]}
+    figures |= {
+        f"profile-{cost}": own
+        for cost, own in zip(costs, drawn, strict=True)
+        if cost != "time" or own is not drawn[0]
+    }
+    figures |= {f"profile-{panel.title.replace(' ', '-')}": [panel] for panel in drawn[0] if panel.title}
+    leading = profiles[0][-1]
+    figures |= {
+        view.name: list(view.panels) for view in views.reported(leading, after_run=True) if view.panels
+    }
+    look, written = Look().for_results(leading.results), []
+    for panels, stem in zip(figures.values(), file_stems(figures), strict=True):
+        written += save_panels(panels, [run.folder / f"{stem}{suffix}" for suffix in (".png", ".svg")], look)
+    shown = [profile for own in profiles for profile in reversed(own)]
+    title = ", ".join(filter(None, [report_title(leading.results), titles[-1]]))
+    page = render_page(shown, title, look, levels=titles[::-1] * len(costs))
     return [table, *written, write_text(run.folder / "report.html", page)]

@@ -47,15 +47,17 @@ def cautions(results: Results, profile: Profile | None = None) -> list[str]:
     return [*results.warnings, *doubts(results, profile)]
 
 
-def criterion(results: Results) -> list[str]:
-    """What counts as solved: for each criterion of the runs a sentence, then its formula."""
-    lines = []
-    for run in results.runs:
-        if rule := getattr(run, "criterion", None):
-            lines += [rule.sentence, rule.formula]
+def criterion(results: Results, formulas: bool = True) -> list[str]:
+    """What counts as solved: for each criterion of the runs a sentence, and one with its formula."""
+    rules = [run.criterion for run in results.runs]
+    lines = [
+        line for rule in rules for line in (rule.sentence, f"In symbols: {rule.formula}.")[: 1 + formulas]
+    ]
     if len(results.runs) < len(results.sources):
-        lines.append("A table or log counts as solved what it says is solved: no answer in it was checked.")
-    return list(dict.fromkeys(filter(None, lines)))
+        lines.append(
+            "In a table or a log, solved is the source's own claim: rhotau did not check the answers."
+        )
+    return list(dict.fromkeys(lines))
 
 
 def doubts(results: Results, profile: Profile | None = None) -> list[str]:
@@ -160,11 +162,16 @@ def conventions(profile: Profile) -> list[str]:
         lines[0] += f" The shares include {counted(unsolved, 'problem')} that no algorithm solved."
     if "seed" in results.solves and (seeds := results.solves["seed"].nunique()) > 1:
         lines[0] += f" A cell is a problem under all its {seeds:,} seeds, and fails if one of them does."
-    lines.append(f"The geometric mean is shifted by {show(profile.shift)}")
-    lines[-1] += f", and counts each unsolved cell as {show(profile.penalty)}." if failed or missing else "."
+    lines.append(mean_convention(profile))
     if raised := int((results.costs < profile.floor).sum().sum()):
         lines.append(f"Raised {counted(raised, 'cost')} to the floor of {show(profile.floor)}.")
     return lines
+
+
+def mean_convention(profile: Profile) -> str:
+    penalty = f", and counts each unsolved cell as {show(profile.penalty)}"
+    has_failures = bool(np.isinf(profile.costs).any(axis=None))
+    return f"The geometric mean is shifted by {show(profile.shift)}{penalty * has_failures}."
 
 
 def failure_list(results: Results) -> Table:

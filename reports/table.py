@@ -158,6 +158,8 @@ def _aligned(column: Sequence[object]) -> list[str]:
         decimals = min(max(decimals, 1), 2)
     elif all(each is None or each.is_integer() for each in numbers):
         decimals = 0
+    elif all(each is None or (2 * each).is_integer() for each in numbers):  # Medians of counts.
+        decimals = min(decimals, 1)
     form = (
         f",.{decimals}f"
         if is_share or max(most, 0) + 1 + decimals <= _MOST_DIGITS + 2 * (not decimals)

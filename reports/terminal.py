@@ -1,5 +1,6 @@
 """The summary that ends a run or a profile."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -7,13 +8,14 @@ from typing import Any
 from ..results.analysis.profile import Profile, performance_profile
 from ..results.store.run import Run
 from ..results.table import Results
-from .analyses import at_each_accuracy
+from . import views
+from .model import View
 from .render.escape import for_log
-from .search import print_searches
 from .summary import (
-    cautions,
     conflict_table,
     conventions,
+    criterion,
+    doubts,
     failure_table,
     lead,
     level_name,
@@ -25,22 +27,38 @@ _EXAMPLES = 5
 
 
 def print_run_summary(run: Run) -> None:
-    """Print, for each tolerance, the ranking by time, the failures by status, and a few of their messages."""
+    """Print the warnings and, for each tolerance, the ranking, the failures and the views that end a run."""
     notes: dict[str, None] = {}
+    print_warnings(run.warnings)
     for place, level in enumerate(run.levels()):
         if name := level_name(level, run):
             print("\n" * (place > 0) + f"At {name}:")
         profile = performance_profile(level)
         print_summary(profile)
-        print_searches(profile)
-        for analysis in at_each_accuracy(profile):
-            if analysis.table:
-                print()
-                analysis.table.print()
-                print(for_log(analysis.explanation), flush=True)
+        print_further(profile)
         notes |= dict.fromkeys(profile.results.notes)
     for note in notes:
         print(for_log(f"Note: {note}"), flush=True)
+
+
+def print_further(profile: Profile) -> None:
+    """Print the tables that follow a ranking."""
+    for view in views.reported(profile, after_run=True):
+        if view.table:
+            print_view(view)
+
+
+def print_warnings(warnings: Sequence[str], *, stderr: bool = False) -> None:
+    for line in warnings:
+        print(for_log(f"Warning: {line}"), file=sys.stderr if stderr else sys.stdout, flush=True)
+
+
+def print_view(view: View) -> None:
+    print(flush=True)
+    if view.table:
+        view.table.print()
+    if view.explanation:
+        print(for_log(view.explanation), flush=True)
 
 
 def print_summary(profile: Profile, taus: Sequence[float] = (2,), real: Profile | None = None) -> None:
@@ -63,10 +81,10 @@ def print_summary(profile: Profile, taus: Sequence[float] = (2,), real: Profile 
 
 
 def remarks(profile: Profile) -> list[str]:
-    """The lines that go with a ranking. The cautions come last, where they are seen."""
+    """The lines that go with a ranking. The doubts come last, where they are seen."""
     conflicts = conflict_table(profile.results).rows
-    lines = [*conventions(profile), *lead(profile), *noisy_wins(profile)]
-    lines += [f"Warning: {line}" for line in cautions(profile.results, profile)]
+    lines = [*criterion(profile.results), *conventions(profile), *lead(profile), *noisy_wins(profile)]
+    lines += [f"Warning: {line}" for line in doubts(profile.results, profile)]
     lines += [f"  {problem}: {answers}" for problem, _, answers in conflicts[:_EXAMPLES]]
     if len(conflicts) > _EXAMPLES:
         lines.append(f"  and {len(conflicts) - _EXAMPLES:,} more, which the report lists")

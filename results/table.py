@@ -73,7 +73,7 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         """What the runs say must be known before all else, such as that the machine was busy."""
-        return list(dict.fromkeys(line for run in self.runs for line in getattr(run, "warnings", ())))
+        return list(dict.fromkeys(line for run in self.runs for line in run.warnings))
 
     @property
     def solves(self) -> pd.DataFrame:

@@ -1,25 +1,20 @@
 """`bench profile`."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from .report_flags import look_for, report_options, take_look, was_typed
+from .report_flags import look_for, name_unused, report_options, take_look, take_view_options, view_options
 from .table_flags import FILE, announce, load_profile, table_options
 
-_SEARCHES = ("brackets", "incumbents", "seeds")
-_KINDS = (
-    *("performance", "nested", "pairs", "budget", "accuracy", "data", "history", "convergence", "scaling"),
-    *_SEARCHES,
-)
-_ONLY_FOR = {
-    "size": ("scaling", "data"),
-    "error": ("accuracy",),
-    "tolerance": ("data", "history"),
-    "problem": ("convergence",),
-}
+if TYPE_CHECKING:
+    from ...reports.model import Panel
+
+#: The kinds that can show the virtual best and worst.
+_WITH_VIRTUAL = ("performance", "groups", "budget", "scaling", "scatter")
 
 
 def _taus(context: click.Context, parameter: click.Parameter, typed: tuple[str, ...]) -> dict[str, float]:
@@ -45,14 +40,7 @@ def _taus(context: click.Context, parameter: click.Parameter, typed: tuple[str, 
 )
 @click.option("--tau", "taus", multiple=True, metavar="T", callback=_taus, help="Show ρ(T).  [default: 2]")
 @click.option("--json", "as_json", is_flag=True, help="Print the ranking as JSON.")
-@click.option("--kind", type=click.Choice(_KINDS), default=_KINDS[0], help="The analysis to print and draw.")
-@click.option("--by", metavar="COLUMN", help="A profile for each family, or each value of another attribute.")
-@click.option("--size", metavar="COLUMN", help="The size for --kind scaling and data.  [default: n]")
-@click.option(
-    "--error", metavar="COLUMN", help="For --kind accuracy; or objective or history.  [default: residual]"
-)
-@click.option("--tolerance", type=float, default=1e-3, show_default=True, help="For --kind data and history.")
-@click.option("--problem", metavar="NAME", help="For --kind convergence.")
+@view_options("performance")
 @click.option("--virtual", is_flag=True, help="Add the virtual best and worst algorithms.")
 @click.option("--bands", is_flag=True, help="Shade 95% bootstrap bands.")
 @click.option("--log/--linear", default=True, help="The scale of the τ axis.  [default: log]")
@@ -69,83 +57,62 @@ def command(
     taus: dict[str, float],
     as_json: bool,
     kind: str,
-    by: str | None,
-    size: str | None,
-    error: str | None,
-    tolerance: float,
-    problem: str | None,
     virtual: bool,
     bands: bool,
     **options: Any,
 ) -> None:
-    """Rank algorithms and draw their performance profile, from runs or from any table of results.
+    """Rank algorithms and draw their performance profile, from runs, solvers' logs or any table of results.
 
     Reads long and wide CSV or TSV, xlsx, JSON, and the results of perprof-py, qpbenchmark, GAMS, BenchExec,
     Google Benchmark and pytest-benchmark. A line on stderr says which role each column was given.
     """
-    from ...reports import analyses
+    from ...reports import views
     from ...reports.export import ranking_json
-    from ...reports.render.escape import for_log
     from ...reports.render.look import relabelled
-    from ...reports.render.tables import save_table
+    from ...reports.render.tables import save_paragraph, save_table
     from ...reports.summary import ranking_table
-    from ...reports.terminal import print_summary, remarks
+    from ...reports.terminal import print_further, print_summary, print_view, print_warnings, remarks
     from ...results.analysis.derived_profiles import with_virtual
 
-    if by and kind != "performance":
-        raise click.UsageError(f"--by splits the performance profile, and cannot go with --kind {kind}")
-    if kind in ("pairs", *_SEARCHES) and out:
-        raise click.UsageError(f"--kind {kind} has no figure: write it with --table")
-    if kind == "convergence" and not problem:
-        raise click.UsageError("--kind convergence draws one problem: name it with --problem")
-    if as_json and (by or kind != "performance"):
+    if options["by"] and kind == "performance":
+        kind = "groups"
+    if as_json and kind != "performance":
         raise click.UsageError("--json prints the ranking only: write other analyses with --table FILE.csv")
+    asked = take_view_options(kind, options, taus=list(taus.values()))
     typed = take_look(options, "log", "x_min", "x_max", "title", "x_label", "y_label")
     measured = load_profile(outputs=[*out, *tables], **options)
-    _name_unused(kind, drawn=bool(out), figure_flags=[*typed, "bands"])
     real, look = relabelled(measured, look_for(typed, list(measured.results.costs)))
     profile = with_virtual(real) if virtual else real
-    analysis = {
-        "performance": lambda: analyses.grouped(profile, by) if by else analyses.performance(profile),
-        "nested": lambda: analyses.nested(real),
-        "pairs": lambda: analyses.significance(real),
-        "budget": lambda: analyses.budget(profile),
-        "accuracy": lambda: analyses.accuracy(real, error),
-        "data": lambda: analyses.data(real, tolerance, size),
-        "history": lambda: analyses.history(real, tolerance),
-        "convergence": lambda: analyses.converging(real, problem or ""),
-        "scaling": lambda: analyses.growth(profile, size),
-        **dict.fromkeys(_SEARCHES, lambda: analyses.search(real, kind)),
-    }[kind]()
-    further = analysis.table if analysis.name != "profile" else None
-    written = [save_table(further or ranking_table(profile, list(taus.values())), path) for path in tables]
-    if out and analysis.drawing is not None:
-        from ...reports.drawings import save_drawing
+    view = views.build(kind, profile if kind in _WITH_VIRTUAL else real, **asked)
+    if out and not view.panels:
+        raise click.UsageError(f"--kind {kind} has no figure: write it with --table")
+    _name_unused(kind, view.panels if out else (), [*typed, "bands"])
+    table = view.table or (ranking_table(profile, list(taus.values())) if view.panels else None)
+    written = [
+        save_table(table, path, look.maths) if table else save_paragraph(view.explanation, path, look.maths)
+        for path in tables
+    ]
+    if out:
+        from ...reports.render.figures import save_panels
 
-        written += [save_drawing(analysis.drawing, path, look, bands) for path in out]
+        written += save_panels([panel.with_bands() if bands else panel for panel in view.panels], out, look)
+    print_warnings(real.results.warnings, stderr=as_json)
     if as_json:
         click.echo(json.dumps(ranking_json(with_virtual(measured) if virtual else measured, taus), indent=2))
         click.echo("\n".join(remarks(real)), err=True)
     else:
         print_summary(profile, list(taus.values()), real)
-        if further:
-            click.echo()
-            further.print()
-            click.echo(for_log(analysis.explanation))
+        if kind == "performance":
+            print_further(real)
+        else:
+            print_view(view)
     announce(written)
 
 
-def _name_unused(kind: str, drawn: bool, figure_flags: list[str]) -> None:
-    """Say which of the typed flags have no effect."""
-    context = click.get_current_context()
-    reasons = {name: f"with --kind {kind}" for name, kinds in _ONLY_FOR.items() if kind not in kinds}
-    if kind == "scaling":
-        reasons |= dict.fromkeys(("bands", "log", "x_min", "x_max"), "with --kind scaling")
-    if kind == "convergence":
-        reasons |= dict.fromkeys(("bands", "log"), "with --kind convergence")
+def _name_unused(kind: str, drawn: Sequence["Panel"], figure_flags: list[str]) -> None:
+    """Say which of the typed flags of a figure have no effect."""
     if not drawn:
-        reasons |= {name: "without --out" for name in figure_flags if name not in ("labels", "style")}
-    for parameter in context.command.params:
-        if parameter.name in reasons and was_typed(context, parameter.name):
-            flag = "/".join([parameter.opts[0], *parameter.secondary_opts])
-            click.echo(f"Note: {flag} has no effect {reasons[parameter.name]}.", err=True)
+        name_unused([name for name in figure_flags if name not in ("labels", "style")], "without --out")
+    elif drawn[0].curves is None:
+        ends = ["x_min", "x_max"] * (drawn[0].x.scale != "linear")
+        name_unused(["bands", "log", *ends], f"with --kind {kind}")

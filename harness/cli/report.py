@@ -25,7 +25,7 @@ def command(sources: tuple[Path, ...], out: tuple[Path, ...], title: str | None,
     """
     from ...reports.document import write_document
     from ...reports.run_files import write_run_files
-    from ...reports.terminal import print_run_summary, print_summary
+    from ...reports.terminal import print_run_summary, print_summary, print_warnings
     from ...results.store.database import FILE_NAME
     from ...results.store.run import open_run
 
@@ -44,5 +44,6 @@ def command(sources: tuple[Path, ...], out: tuple[Path, ...], title: str | None,
         profile = load_profile(sources, paths, **options)
         look = look_for(typed, list(profile.results.costs))
         written = [write_document(profile, path, title, look) for path in paths]
+        print_warnings(profile.results.warnings)
         print_summary(profile)
     announce(written)

@@ -1,4 +1,4 @@
-"""The flags that `profile` and `report` share: the look of figures, and leaving out conflicts."""
+"""The flags that `profile`, `table` and `report` share: the choice of a view, and the look of figures."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...reports import views
 from .flags import together
 from .table_flags import FILE
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from ...reports.render.look import Look
 
 _BY_NAME = ("labels", "colours", "lines", "markers")
+PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+_OF_VIEWS = ("by", "columns", "size", "error", "tolerance", "problem")
 _PLAIN = ("style", "black_and_white", "highlight", "figure_size", "font_size", "legend")
 
 
@@ -23,11 +26,52 @@ def _size(context: click.Context, parameter: click.Parameter, typed: str | None)
     found = re.fullmatch(r"(\d*\.?\d+)\s*[x×,]\s*(\d*\.?\d+)\s*(in|cm|mm|pt)?", typed.strip().lower())
     if not found:
         raise click.BadParameter("write the width and the height as 3.4x2.5 (inches) or 8.5x6cm")
-    per_inch = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}[found[3] or "in"]
-    return [float(side) / per_inch for side in found.group(1, 2)]
+    return [float(side) / PER_INCH[found[3] or "in"] for side in found.group(1, 2)]
 
 
-report_options = together(
+def view_options(default: str) -> Any:
+    """The choice of a view, and the flags that some views take."""
+    return together(
+        click.option(
+            "--kind", type=click.Choice(views.kinds()), default=default, help="The analysis to show."
+        ),
+        click.option(
+            "--by", metavar="COLUMN", help="Split by family, or by another attribute of the problems."
+        ),
+        click.option(
+            "--columns", metavar="A,B", help="For --kind summary and problems: the table's columns."
+        ),
+        click.option("--size", metavar="COLUMN", help="The size for --kind scaling and data.  [default: n]"),
+        click.option(
+            "--error",
+            metavar="COLUMN",
+            help="For --kind accuracy; or objective or history.  [default: residual]",
+        ),
+        click.option("--tolerance", type=float, help="For --kind data and history.  [default: 0.001]"),
+        click.option("--problem", metavar="NAME", help="For --kind convergence."),
+    )
+
+
+def take_view_options(kind: str, options: dict[str, Any], **more: Any) -> dict[str, Any]:
+    """Remove the views' flags from `options`. Return those that this kind takes, and name the others."""
+    given = {name: options.pop(name) for name in _OF_VIEWS} | more
+    taken = views.options_of(kind)
+    if given["by"] and "by" not in taken:
+        raise click.UsageError(f"--by splits the profile or the summary, and cannot go with --kind {kind}")
+    name_unused([name for name in _OF_VIEWS if name not in taken], f"with --kind {kind}")
+    return {name: value for name, value in given.items() if name in taken and value is not None}
+
+
+def name_unused(names: Sequence[str], reason: str) -> None:
+    """Say of each of these flags, if it was typed, that it has no effect."""
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        if parameter.name in names and was_typed(context, parameter.name):
+            flag = "/".join([parameter.opts[0], *parameter.secondary_opts])
+            click.echo(f"Note: {flag} has no effect {reason}.", err=True)
+
+
+naming_options = together(
     click.option(
         "--drop-conflicts",
         is_flag=True,
@@ -37,6 +81,9 @@ report_options = together(
     click.option(
         "--label", "labels", multiple=True, metavar="NAME=TEXT", help="An algorithm's display name."
     ),
+)
+report_options = together(
+    naming_options,
     click.option(
         "--colour", "--color", "colours", multiple=True, metavar="NAME=COLOUR", help="Its colour, or #RRGGBB."
     ),
@@ -52,18 +99,19 @@ report_options = together(
     ),
     click.option("--figure-size", metavar="WxH", callback=_size, help="In inches, or with cm, mm or pt."),
     click.option(
-        "--font-size", type=float, metavar="POINTS", help="The size of the axis labels.  [default: 10]"
+        "--font-size",
+        type=float,
+        metavar="POINTS",
+        help="The size of the axis labels.  [default: 10; 8 in a column]",
     ),
-    click.option(
-        "--legend", metavar="PLACE", help="beside (the default), below, none, or a corner: 'lower right'."
-    ),
+    click.option("--legend", metavar="PLACE", help="auto, beside, below, none, or a corner: 'lower right'."),
 )
 
 
 def take_look(options: dict[str, Any], *more: str) -> dict[str, Any]:
     """Remove the figure flags, and those named in `more`, from `options`. Return those that were typed."""
     context = click.get_current_context()
-    taken = {name: options.pop(name) for name in (*_BY_NAME, *_PLAIN, *more)}
+    taken = {name: options.pop(name) for name in (*_BY_NAME, *_PLAIN, *more) if name in options}
     return {name: value for name, value in taken.items() if was_typed(context, name)}
 
 

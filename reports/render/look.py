@@ -14,7 +14,7 @@ from ...results.text.nested import load_toml
 from .escape import has_formula
 from .pens import COLOURS, DASHES, GREYS, LINES, MARKERS, Pen, share_out
 
-LEGENDS = ("beside", "below", "lower right", "upper left", "upper right", "lower left", "none")
+LEGENDS = ("auto", "beside", "below", "lower right", "upper left", "upper right", "lower left", "none")
 #: The options that hold a value for each algorithm, by their key in a style file.
 BY_NAME = {"label": "labels", "colour": "colours", "color": "colours", "line": "lines", "marker": "markers"}
 _SHORT_LINES = {"-": "solid", "--": "dashed", ":": "dotted", "-.": "dashdot"}
@@ -41,7 +41,7 @@ class Look:
     y_label: str | None = None
     size: Sequence[float] | None = None
     font_size: float | None = None
-    legend: str = "beside"
+    legend: str = "auto"
     #: For results that were renamed to their labels: the name that picks the pen of each label.
     originals: Mapping[str, str] = field(default_factory=dict)
     #: All algorithms of the sources, under those names.
@@ -63,11 +63,6 @@ class Look:
     def styled(self) -> list[str]:
         """The names for which something is set."""
         return list(dict.fromkeys([*self.labels, *self.colours, *self.lines, *self.markers]))
-
-    @property
-    def scale(self) -> float:
-        """Lines and markers grow with the font."""
-        return (self.font_size or 10) / 10
 
     def for_results(self, results: Results) -> "Look":
         """The look that gives out its pens in the order of these results' sources."""
@@ -106,7 +101,7 @@ class Look:
             DASHES,
             list(MARKERS),
         )
-        for turn, (palette, pinned) in enumerate(zip(palettes, self._pinned(), strict=True)):
+        for turn, palette, pinned in zip((0, 1, 5), palettes, self._pinned(), strict=True):
             # Each lap of the palette pairs the colours with other lines and markers.
             wishes = {
                 name: palette[(place + turn * (place // len(palette))) % len(palette)]
@@ -115,7 +110,8 @@ class Look:
             }
             wishes = share_out(wishes, palette, pinned.values())
             own = {name: wish for name, wish in wishes.items() if name in present}
-            parts.append(pinned | share_out(own, palette, (pinned[name] for name in present & set(pinned))))
+            taken = [pinned[name] for name in present & set(pinned)]
+            parts.append(pinned | (own if palette is GREYS else share_out(own, palette, taken)))
         return {name: Pen(*(part[original] for part in parts)) for name, original in shown.items()}
 
     def _pinned(self) -> tuple[dict[str, Any], ...]:

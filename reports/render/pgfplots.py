@@ -1,159 +1,149 @@
-"""Figures as pgfplots code, to be set in the paper's own fonts."""
+"""Panels as pgfplots code, to be set in the paper's own fonts."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ...results.analysis.bands import confidence_bands
-from ...results.analysis.curves import Curves
-from ...results.analysis.histories import Convergence
-from ...results.analysis.scaling import Scaling
-from ..chart import Chart, lay_out, ratio_ticks
-from ..panels import fitted_line, scaling_label
+from ..model import Panel
 from .escape import for_latex
+from .latex import COLUMN
+from .layout import GAP, SMALL, TICK, Frame, Layout, lay_out
+from .legend import AFTER_SAMPLE, SAMPLE, Legend
+from .lettering import LINE, Words
 from .look import Look
 from .pens import FAINT, MARKERS, Pen
 
-_PREAMBLE = "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}.\n"
+_PREAMBLE = "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}."
 # TeX's memory is fixed, and holds some tens of thousands of points.
 _POINTS, _FEWEST_STEPS, _MOST_STEPS = 8000, 30, 600
-_WIDEST_BESIDE = 24
-_CORNERS = {
-    "lower right": "south east",
-    "upper left": "north west",
-    "upper right": "north east",
-    "lower left": "south west",
-}
-_FAINT = Pen(FAINT, (), "")
+#: What a panel gains in height for each point that the line is wider than a column.
+_TALLER = 0.55
 
 
-def curves_picture(curves: Curves, look: Look, bands: bool = False) -> str:
-    chart = lay_out(curves, look)
-    most = max(_FEWEST_STEPS, min(_MOST_STEPS, _POINTS // len(curves.algorithms)))
-    plots = [
-        _plot(f"const plot, {_stroke(_FAINT, 0.3)}, forget plot", *chart.corners(name, most))
-        for name in chart.others
-    ]
-    if bands:
-        plots += _bands(chart)
-    for name, pen in chart.pens.items():
-        style = f"const plot, {_stroke(pen)}"
-        if name in chart.marked:
-            plots.append(_plot(f"only marks, {_marks(pen)}, forget plot", *chart.marks(name)))
-            style += f", legend image post style={{{_marks(pen)}}}"
-        plots += [_plot(style, *chart.corners(name, most)), _entry(look.label(name), look)]
-    if chart.others:
-        plots += [rf"\addlegendimage{{{_stroke(_FAINT)}}}", _entry(f"{len(chart.others)} more", look)]
-    axis = [
-        f"xmin={chart.low:.8g}, xmax={chart.high:.8g}, ymin=-0.012, ymax=1.015",
-        _legend_place(map(look.label, chart.pens), look),
-    ]
-    # A very short logarithmic axis overflows TeX's arithmetic, and looks linear anyway.
-    if chart.base and chart.high > 1.1 * chart.low:
-        axis.append("xmode=log")
-    if chart.base == 10 and chart.high > 1e6 * chart.low:
-        first, last = math.ceil(math.log10(chart.low)), math.floor(math.log10(chart.high))
-        axis.append(f"xtickten={{{','.join(map(str, range(first, last + 1, (last - first) // 6 + 1)))}}}")
-    if chart.base == 2:
-        ticks = ratio_ticks(chart.low, chart.high)
-        labels = (f"$2^{{{label[1:]}}}$" if label[0] == "^" else f"${label}$" for label in ticks.values())
-        axis.append(
-            f"xtick={{{','.join(f'{tick:.8g}' for tick in ticks)}}}, xticklabels={{{','.join(labels)}}}"
-        )
-    return _picture(curves.x_label, curves.y_label, look, axis, plots)
+def picture(panels: Sequence[Panel], look: Look) -> str:
+    """The figure at the look's size. Without one, it is laid out for a column and stretched to the line's width."""
+    stretch = not look.size
+    if stretch:
+        look = replace(look, size=(COLUMN / 72.27, min(1.6 + 0.8 * math.ceil(len(panels) / 2), 5.0)))
+    curves = sum(len(panel.series) * (1 + 4 * any(each.band for each in panel.series)) for panel in panels)
+    layout = lay_out(panels, look, max(_FEWEST_STEPS, min(_MOST_STEPS, _POINTS // max(curves, 1))))
+    rows, columns = layout.frames[-1].row + 1, max(frame.column for frame in layout.frames) + 1
 
+    def length(points: float, panels_across: float) -> str:
+        """A length that grows as much as this many panels grow in width."""
+        more = rf"+{panels_across / columns:.4f}*(\linewidth-{COLUMN:g}pt)" * bool(stretch and panels_across)
+        return f"{{{points:.2f}bp{more}}}"
 
-def panels_picture(panels: Mapping[str, Curves], look: Look, bands: bool = False) -> str:
-    """One picture below another, so that a page can break between them."""
-    prefix = f"{look.title}: " if look.title else ""
-    pictures = (
-        curves_picture(curves, replace(look, title=prefix + title), bands) for title, curves in panels.items()
-    )
-    return "\n".join(pictures)
+    def point(x: float, y: float, across: float, up: float) -> str:
+        return f"({length(x, across)},{length(y, _TALLER * up)})"
 
-
-def scaling_picture(fitted: Scaling, look: Look) -> str:
-    names, plots = list(fitted.fits.index), []
-    for name, pen in look.pens(look.named(names)).items():
-        medians = fitted.medians[name].dropna()
-        plots += [
-            _plot(f"only marks, {_marks(pen)}, forget plot", medians.index, medians),
-            _plot(f"{_stroke(pen)}, forget plot", *fitted_line(fitted, name)),
-            rf"\addlegendimage{{{_stroke(pen)}, {_marks(pen)}}}",
-            _entry(scaling_label(fitted, name, look), look),
+    lines = [_PREAMBLE, r"\noindent\begin{tikzpicture}"]
+    for place, frame in enumerate(layout.frames):
+        options = [
+            f"at={{{point(frame.left, frame.bottom, frame.column, rows - 1 - frame.row)}}}, scale only axis",
+            f"width={length(layout.axes[0], 1)}, height={length(layout.axes[1], _TALLER)}",
+            *_axis(frame, layout.font),
         ]
-    return _picture(
-        fitted.size,
-        fitted.cost,
-        look,
-        ["xmode=log, ymode=log", _legend_place((scaling_label(fitted, name, look) for name in names), look)],
-        plots,
-    )
-
-
-def convergence_picture(curves: Convergence, look: Look) -> str:
-    pens, plots = look.pens(look.named(list(curves.lines))), []
-    for name, pen in pens.items():
-        x, y = curves.thinned(name, _POINTS // len(pens))
-        plots += [_plot(f"const plot, {_stroke(pen)}", x, y), _entry(look.label(name), look)]
-    limits = f"xmin={look.x_min or 0:.8g}" + (f", xmax={look.x_max:.8g}" if look.x_max else "")
-    axis = [f"ymode=log, {limits}", _legend_place(map(look.label, pens), look)]
-    return _picture(curves.x_label, curves.y_label, look, axis, plots)
-
-
-def _legend_place(names: Iterable[str], look: Look) -> str:
-    """Where the look puts it, but below the axes if a name beside them would reach into the margin."""
-    if look.legend in _CORNERS:
-        return f"legend pos={_CORNERS[look.legend]}"
-    if look.legend != "below" and max(map(len, names)) <= _WIDEST_BESIDE:
-        return "legend pos=outer north east"
-    return "legend style={at={(0,0)}, anchor=north west, yshift=-3.5em}"
-
-
-def _bands(chart: Chart) -> list[str]:
-    x = chart.grid(120)
-    lower, upper = confidence_bands(chart.curves, x)
-    edge = x.repeat(2)[1:]
-    return [
-        _plot(
-            f"draw=none, fill={_colour(pen)}, fill opacity=0.13, forget plot",
-            [*edge, *edge[::-1]],
-            [*lower[name].to_numpy().repeat(2)[:-1], *upper[name].to_numpy().repeat(2)[-2::-1]],
+        plots = list(_plots(frame, layout))
+        if layout.legend and layout.legend.host == place:
+            options += _legend_style(layout.legend)
+            plots += _legend_entries(layout.legend, layout)
+        lines += [
+            r"\begin{axis}[",
+            *(f"  {option}," for option in options),
+            "]",
+            *filter(None, plots),
+            r"\end{axis}",
+        ]
+    for words, x, y, angle in layout.shared:
+        at = point(x, y, 0, rows / 2) if angle else point(x, y, columns / 2, rows * (y > layout.size[1] / 2))
+        lines.append(
+            rf"\node[rotate={angle}, align=center, font={_font(words.font)}] at {at} {{{_text(words)}}};"
         )
-        for name, pen in chart.pens.items()
-    ]
+    corner = point(layout.size[0] - 0.02, layout.size[1], columns * 0.9999, rows)
+    lines += [rf"\pgfresetboundingbox\path (0,0) rectangle {corner};", r"\end{tikzpicture}", ""]
+    return "\n".join(lines)
 
 
-def _picture(x_label: str, y_label: str, look: Look, axis: list[str], plots: list[str]) -> str:
-    x_label = x_label if look.x_label is None else look.x_label
-    y_label = y_label if look.y_label is None else look.y_label
-    width, height = (
-        (f"{side:.4g}in" for side in look.size) if look.size else (r"0.68\linewidth", r"0.5\linewidth")
-    )
-    font, small = r"\small", r"\footnotesize"
-    if points := look.font_size:
-        font, small = (
-            rf"\fontsize{{{size:.3g}}}{{{1.2 * size:.3g}}}\selectfont" for size in (points, 0.9 * points)
-        )
-    options = [
-        f"width={width}, height={height}",
-        f"axis lines*=left, grid=major, grid style={{black!10}}, tick align=outside, font={font}",
-        f"legend cell align=left, legend style={{draw=none, font={small}}}",
-        f"xlabel={{{for_latex(x_label)}}}, ylabel={{{for_latex(y_label)}}}, title={{{for_latex(look.title)}}}",
-        *axis,
-    ]
-    lines = [r"\begin{tikzpicture}", r"\begin{axis}[", *(f"  {option}," for option in options), "]", *plots]
-    return _PREAMBLE + "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}", ""])
+def _font(points: float) -> str:
+    return rf"\fontsize{{{points:.3g}}}{{{LINE * points:.3g}}}\selectfont"
+
+
+def _text(words: Words) -> str:
+    return r"\\".join(for_latex(line, words.maths()) for line in words.lines)
+
+
+def _axis(frame: Frame, font: float) -> Iterator[str]:
+    yield "axis lines*=left, grid=major, grid style={black!10}"
+    yield f"tick align=outside, major tick length={TICK * font:.2f}bp"
+    yield f"scaled ticks=false, tick label style={{font={_font(SMALL * font)}, inner sep={GAP * font:.2f}bp}}"
+    yield f"label style={{font={_font(font)}, align=center, inner sep=0.5bp}}"
+    for name, scale, ticks, label in zip("xy", frame.scales, frame.ticks, frame.labels, strict=True):
+        # A very short logarithmic axis overflows TeX's arithmetic, and looks linear anyway.
+        mode = f", {name}mode=log" * bool(scale.base and scale.high > 1.1 * scale.low)
+        yield f"{name}min={scale.low:.8g}, {name}max={scale.high:.8g}{mode}, {name}label={{{_text(label)}}}"
+        values = f"{{{','.join(f'{at:.8g}' for at in ticks)}}}" if ticks else r"\empty"
+        labels = ",".join(f"{{{for_latex(text, [text])}}}" for text in ticks.values())
+        yield f"{name}tick={values}, {name}ticklabels={{{labels}}}"
+    if frame.title.lines:
+        place = f"at={{(0,1)}}, anchor=south west, inner sep=0pt, yshift={0.3 * font:.2f}bp, align=left"
+        yield f"title={{{_text(frame.title)}}}, every axis title/.style={{{place}, font={_font(frame.title.font)}}}"
+
+
+def _plots(frame: Frame, layout: Layout) -> Iterator[str]:
+    """The bands first, and then the worse before the better."""
+    if frame.panel.diagonal:
+        ends = frame.scales[0].low, frame.scales[0].high
+        yield _plot("black!50, very thin", ends, ends)
+    for stroke in frame.strokes:
+        if stroke.pen and stroke.band:
+            x, low, high = stroke.band
+            edge, outline = x.repeat(2)[1:], [*low.repeat(2)[:-1], *high.repeat(2)[-2::-1]]
+            yield _plot(
+                f"draw=none, fill={_colour(stroke.pen)}, fill opacity=0.13", [*edge, *edge[::-1]], outline
+            )
+    for stroke in reversed(frame.strokes):
+        pen = stroke.pen or Pen(FAINT, (), "circle")
+        if stroke.line:
+            width = _weight(layout) if stroke.pen else 0.3
+            yield _plot("const plot, " * stroke.in_steps + _line(pen, width), *stroke.line)
+        if stroke.marks:
+            yield _plot(f"only marks, {_marks(pen, _weight(layout))}", *stroke.marks)
+
+
+def _legend_style(legend: Legend) -> Iterator[str]:
+    (x, y), (right, up), font = legend.corner, legend.offset, legend.font
+    fill = "fill=white, fill opacity=0.85, text opacity=1" if legend.is_inside else "fill=none"
+    yield f"legend style={{at={{({x},{y})}}, anchor=north west, xshift={right:.2f}bp, yshift={up:.2f}bp}}"
+    yield f"legend style={{draw=none, {fill}, font={_font(font)}, inner sep=0pt}}"
+    nodes = f"align=left, inner xsep={AFTER_SAMPLE * font:.2f}bp, inner ysep=0pt, minimum height={1.3 * font:.2f}bp"
+    yield f"legend style={{nodes={{{nodes}}}}}"
+    yield f"legend cell align=left, legend columns={len(legend.columns)}"
+    sample = f"(0bp,0bp) ({SAMPLE * font / 2:.2f}bp,0bp) ({SAMPLE * font:.2f}bp,0bp)"
+    yield rf"legend image code/.code={{\draw[mark repeat=2, mark phase=2, #1] plot coordinates {{{sample}}};}}"
+
+
+def _legend_entries(legend: Legend, layout: Layout) -> Iterator[str]:
+    """pgfplots fills a row at a time."""
+    weight, starts = _weight(layout), [sum(legend.columns[:k]) for k in range(len(legend.columns))]
+    for row in range(legend.columns[0]):
+        for entry, words in (
+            legend.entries[at + row] for at, count in zip(starts, legend.columns, strict=True) if row < count
+        ):
+            style = _line(entry.pen, weight) if entry.has_line else "only marks"
+            style += f", {_marks(entry.pen, weight)}" * entry.has_marks
+            yield rf"\addlegendimage{{{style}}}\addlegendentry{{{_text(words)}}}"
+
+
+def _weight(layout: Layout) -> float:
+    """The width of a line, in points."""
+    return round(layout.font / 8 * (0.8 if layout.axes[0] < 15 * layout.font else 1), 2)
 
 
 def _plot(style: str, x: Iterable[float], y: Iterable[float]) -> str:
     points = [f"({a:.8g},{b:.6g})" for a, b in zip(x, y, strict=True)]
     lines = (" ".join(points[start : start + 6]) for start in range(0, len(points), 6))
-    return "\n  ".join([rf"\addplot[{style}] coordinates {{", *lines]) + "};" if points else ""
-
-
-def _entry(name: str, look: Look) -> str:
-    return "" if look.legend == "none" else rf"\addlegendentry{{{for_latex(name)}}}"
+    return "\n  ".join([rf"\addplot[{style}, forget plot] coordinates {{", *lines]) + "};" if points else ""
 
 
 def _colour(pen: Pen) -> str:
@@ -161,12 +151,12 @@ def _colour(pen: Pen) -> str:
     return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
-def _stroke(pen: Pen, width: float = 1) -> str:
-    dashes = " ".join(f"{('on', 'off')[k % 2]} {length:g}pt" for k, length in enumerate(pen.dashes))
+def _line(pen: Pen, width: float) -> str:
+    dashes = " ".join(f"{('on', 'off')[k % 2]} {length * width:.3g}pt" for k, length in enumerate(pen.dashes))
     return f"color={_colour(pen)}, line width={width:g}pt" + (f", dash pattern={dashes}" if dashes else "")
 
 
-def _marks(pen: Pen) -> str:
+def _marks(pen: Pen, weight: float) -> str:
     shape, _, turn = (MARKERS[pen.marker][1] if pen.marker in MARKERS else "none").partition(" ")
     options = f"solid, thin, fill=white, rotate={turn or 0}"
-    return f"color={_colour(pen)}, mark={shape}, mark size=1.8pt, mark options={{{options}}}"
+    return f"color={_colour(pen)}, mark={shape}, mark size={1.8 * weight:.2g}pt, mark options={{{options}}}"

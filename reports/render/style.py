@@ -1,16 +1,17 @@
-"""The house style of figures: axes, legends and files."""
+"""The house style of Matplotlib's figures, and their way into files and notebooks."""
 
+import io
+import sys
 import textwrap
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
 
 from ...results.errors import ResultsError
 from .escape import for_matplotlib, printable
@@ -18,63 +19,71 @@ from .files import written_whole
 from .look import Look
 
 FORMATS = (".png", ".svg", ".pdf")
+#: Notebooks show their pictures at half the pixels, which keeps them sharp on dense screens.
+_NOTEBOOK_DPI = 200
 
 
-class SizedFigure(Figure):
-    """A figure that is saved at exactly its size, so that its fonts keep theirs in a paper."""
+class HouseFigure(Figure):
+    """A figure that needs no display and that pyplot does not hold on to.
 
-    def __init__(self, size: Sequence[float]) -> None:
-        super().__init__(figsize=(size[0], size[1]), layout="constrained")
+    One that `is_sized` is saved at exactly its size, so that its fonts keep theirs in a paper.
+    """
+
+    def __init__(self, size: Sequence[float], is_sized: bool = False) -> None:
+        super().__init__(figsize=(size[0], size[1]), layout="none")
+        self.is_sized = is_sized
+        self.was_shown = False
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.was_shown = True
+        _write(self, stream := io.BytesIO(), ".png", _NOTEBOOK_DPI, not self.is_sized)
+        pixels = int.from_bytes(stream.getvalue()[16:20])  # The width, in the PNG's header.
+        return stream.getvalue(), {"width": pixels // 2}
 
 
-def new_axes(ax: Axes | None, x_label: str, y_label: str, title: str = "", look: Look | None = None) -> Axes:
-    """Style `ax`, or the axes of a new figure that needs no display and that pyplot does not hold on to."""
-    look = look or Look()
-    if ax and look.size:
-        raise ResultsError("size is that of a new figure: with ax, size your own figure")
-    ax = ax or (SizedFigure(look.size) if look.size else Figure(figsize=(5.4, 3.7))).add_subplot()
-    font: dict[str, Any] = {"fontsize": look.font_size} if look.font_size else {}
-    ax.set_xlabel(for_matplotlib(x_label if look.x_label is None else look.x_label), **font)
-    ax.set_ylabel(for_matplotlib(y_label if look.y_label is None else look.y_label), **font)
+def show_in_notebook(ax: Axes) -> None:
+    """In a Jupyter kernel, show a figure of ours when its cell ends, with all that the cell has added to it."""
+    figure = ax.get_figure(root=True)
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is None or not hasattr(shell, "kernel") or not isinstance(figure, HouseFigure):
+        return
+
+    def show() -> None:
+        shell.events.unregister("post_execute", show)
+        if not figure.was_shown:
+            sys.modules["IPython.display"].display(figure)
+
+    shell.events.register("post_execute", show)
+
+
+def new_axes(ax: Axes | None, x_label: str, y_label: str, title: str = "") -> Axes:
+    """Style `ax`, or the axes of a new figure."""
+    ax = ax or HouseFigure((5.4, 3.7)).add_subplot()
+    ax.set_xlabel(for_matplotlib(x_label))
+    ax.set_ylabel(for_matplotlib(y_label))
     if title:
-        ax.set_title(for_matplotlib(title), loc="left", fontsize=10.5 * look.scale)
+        ax.set_title(for_matplotlib(title), loc="left", fontsize=10.5)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#E6E6E6", linewidth=0.6)
     ax.set_axisbelow(True)
-    ax.tick_params(which="both", labelsize=9 * look.scale)
+    ax.tick_params(which="both", labelsize=9)
     return ax
 
 
 def add_legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str], look: Look) -> None:
-    """By default the legend is beside the axes, where it can cover no curve."""
-    if look.legend == "none":
-        return
-    font, figure = 9 * look.scale, ax.get_figure(root=True)
-    assert figure is not None
-    width, height = (float(length) * 72 / figure.dpi for length in (ax.bbox.width, ax.bbox.height))
-    tight = len(names) > 14 or 1.5 * font * len(names) > height
+    """Put a legend beside axes that were drawn by hand, where it can cover no curve."""
     place: dict[str, Any] = {
-        "ncols": -(-len(names) // max(1, round(height / font * (0.85 if look.size else 1.05))))
+        "loc": "upper left",
+        "bbox_to_anchor": (1.01, 1),
+        "borderaxespad": 0,
+        "frameon": False,
     }
-    if look.legend == "beside":
-        place |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "frameon": False}
-    elif look.legend == "below":
-        entry = font * (5 + 0.55 * min(60, max(map(len, names))))
-        lowered = ax.transAxes + ScaledTranslation(0, -3.6 * font / 72, figure.dpi_scale_trans)
-        place |= {
-            "loc": "upper center",
-            "bbox_to_anchor": (0.5, 0),
-            "bbox_transform": lowered,
-            "frameon": False,
-        }
-        place |= {"ncols": max(1, int(width / entry)), "borderaxespad": 0}
-    else:
-        place |= {"loc": look.legend, "edgecolor": "none", "framealpha": 0.85}
-    place |= {"handlelength": 3, "columnspacing": 1.2, "labelspacing": 0.25 if tight else 0.5}
-    legend = ax.legend(handles, [""] * len(names), fontsize=font, **place)
+    legend = ax.legend(
+        handles, [""] * len(names), fontsize=9, ncols=1 + len(names) // 16, handlelength=3, **place
+    )
     # Set afterwards, because Matplotlib drops an entry whose label starts with an underscore.
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text("\n".join(map(for_matplotlib, textwrap.wrap(printable(name), 60))))
+        text.set_text("\n".join(map(for_matplotlib, textwrap.wrap(printable(look.label(name)), 60))))
 
 
 def save_figure(drawing: Axes | Figure, path: str | Path) -> Path:
@@ -87,31 +96,28 @@ def save_figure(drawing: Axes | Figure, path: str | Path) -> Path:
     >>> save_figure(plot_profile("times.csv"), "profile.svg").name
     'profile.svg'
     """
-    path = Path(path)
-    suffix = path.suffix.lower()
+    return write_figure(drawing, Path(path), crop=True)
+
+
+def write_figure(drawing: Axes | Figure, path: Path, crop: bool) -> Path:
+    """A figure that is as it was laid out needs no `crop`, which would draw it twice."""
+    suffix, figure = path.suffix.lower(), drawing.get_figure(root=True)
     if suffix not in FORMATS:
         raise ResultsError(
             f"cannot save a figure as {path.name}: end the name in {', '.join(FORMATS)}, .tex or .csv"
         )
-    figure = drawing.get_figure(root=True)
     assert figure is not None
+    is_sized = isinstance(figure, HouseFigure) and figure.is_sized
+    with written_whole(path) as draft:
+        _write(figure, draft, suffix, 300 if is_sized else 200, crop and not is_sized)
+    return path
+
+
+def _write(figure: Figure, target: Path | IO[bytes], suffix: str, dpi: int, crop: bool) -> None:
     # Text stays text, journals refuse Type 3 fonts, and the same data give the same bytes.
     settings: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "rhotau"}
+    settings["savefig.bbox"] = "tight" if crop else None
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(suffix)
-    with matplotlib.rc_context(settings), warnings.catch_warnings(), written_whole(path) as draft:
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        warnings.filterwarnings("error", "constrained_layout not applied")
-        sized = isinstance(figure, SizedFigure)
-        try:
-            crop = None if sized else "tight"
-            figure.savefig(
-                draft, dpi=300 if sized else 200, bbox_inches=crop, pad_inches=0.06, metadata=undated
-            )
-        except UserWarning as warning:
-            if "constrained_layout" not in str(warning):
-                raise
-            raise ResultsError(
-                "the labels and the legend leave no room for the axes: make the figure larger or the font "
-                "smaller, or move the legend"
-            ) from None
-    return path
+        figure.savefig(target, format=suffix[1:], dpi=dpi, pad_inches=0.06, metadata=undated)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...results.errors import ResultsError
 from ..table import Marked, Ratio, Table, ratio_of, show
-from .escape import for_markdown
+from .escape import for_latex, for_markdown, printable
 from .files import file_stems, write_text
 from .latex import latex_table, latex_tabular
 from .markdown import markdown_table
@@ -44,6 +44,14 @@ def save_table(
             write_csv(stream, header, ([_plain(cell, table) for cell in row] for row in table.rows))
             return write_text(path, stream.getvalue())
     raise ResultsError(f"cannot save a table as {path.name}: end the name in .tex, .md or .csv")
+
+
+def save_paragraph(text: str, path: Path, maths: Collection[str] = ()) -> Path:
+    """Write LaTeX, Markdown or plain text, ready to paste."""
+    forms = {".tex": for_latex(text, maths), ".md": for_markdown(text, maths), ".txt": printable(text)}
+    if path.suffix.lower() not in forms:
+        raise ResultsError(f"cannot save a paragraph as {path.name}: end the name in .tex, .md or .txt")
+    return write_text(path, forms[path.suffix.lower()] + "\n")
 
 
 def _plain(cell: object, table: Table) -> object:

@@ -15,7 +15,9 @@ def print_table(table: Table, *, stderr: bool = False, aligned: bool = False) ->
         terminal.width = 10_000
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for place, (name, right) in enumerate(zip(table.header, table.figures(), strict=True)):
-        lines = [*table.spans[place : place + 1], table.labels.get(name, name)]
+        # A span is named above its first column only.
+        above = [table.spans[place] * (table.spans[place] != table.spans[place - 1])] if table.spans else []
+        lines = [*above, table.labels.get(name, name)]
         heading = Text("\n".join(map(for_log, lines)))
         grid.add_column(heading, justify="right" if right else "left", overflow="fold")
     for texts, cells in zip(table.texts(aligned), table.cells(), strict=True):

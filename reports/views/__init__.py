@@ -6,7 +6,8 @@ build(profile, **options)  Returns the `View`, or raises ResultsError if the res
                            parameters are the flags that it takes.
 PLACE                      Where it stands in a report. Without one it appears only on request.
 reported(profile)          Optional: its views in a report, if those are not `[build(profile)]`.
-AFTER_RUN                  Optional: whether its tables also end a run, in the terminal.
+AFTER_RUN                  Optional: whether it also follows the ranking in the terminal, and has its figures saved
+                           with a run. It may be a function of the profile.
 """
 
 import importlib
@@ -42,7 +43,8 @@ def reported(profile: "Profile", *, after_run: bool = False, skip: Collection[st
     modules = [_module(kind) for kind in kinds() if kind not in skip]
     views = []
     for module in sorted((each for each in modules if hasattr(each, "PLACE")), key=lambda each: each.PLACE):
-        if not after_run or getattr(module, "AFTER_RUN", False):
+        wanted = getattr(module, "AFTER_RUN", False) if after_run else True
+        if wanted(profile) if callable(wanted) else wanted:
             with suppress(ResultsError):
                 views += module.reported(profile) if hasattr(module, "reported") else [module.build(profile)]
     return views

@@ -1,10 +1,18 @@
 """The wording that the views of histories share."""
 
+from dataclasses import replace
+
 from ...results.analysis.curves import Curves
 from ...results.analysis.histories import work_unit
 from ...results.analysis.primal_curves import has_incumbents
 from ...results.analysis.profile import Profile
 from ...results.errors import ResultsError
+from ..model import Panel
+
+
+def at_accuracy(curves: Curves, level: float) -> Panel:
+    """One of several panels, which tells its accuracy in its title."""
+    return Panel.of(replace(curves, y_label="share solved"), f"accuracy {level:g}")
 
 
 def require_common_start(profile: Profile) -> None:

@@ -31,6 +31,18 @@ def are_variants(solves: pd.DataFrame) -> bool:
     return len({re.split("[:@]", name)[0] for name in names}) == 1 < len(names)
 
 
+def untraced(solves: pd.DataFrame) -> list[str]:
+    """The algorithms that never handed in more than one point."""
+    counts = by_instance(solves, "incumbents").astype(float)
+    return [name for name in counts if counts[name].max() == 1]
+
+
+def upper_bounds(names: list[str]) -> list[str]:
+    return [
+        f"Upper bounds only, since no more than the last point was handed in: {', '.join(names)}."
+    ] * bool(names)
+
+
 def instance_words(solves: pd.DataFrame) -> str:
     """What is counted: problems, or instances where a problem was solved under several seeds."""
     return "instances" if "seed" in solves and solves["seed"].nunique() > 1 else "problems"

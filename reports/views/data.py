@@ -7,9 +7,9 @@ from ...results.analysis.histories import accuracies, work_unit
 from ...results.analysis.profile import Profile
 from ..model import Panel, View
 from ..table import Table
-from ._histories import closed, require_common_start, rows_of, rule
+from ._histories import at_accuracy, closed, require_common_start, rows_of, rule
 
-PLACE = 30
+PLACE, AFTER_RUN = 30, work_unit
 
 
 def build(profile: Profile, tolerance: float = 1e-3, size: str | None = None) -> View:
@@ -30,7 +30,7 @@ def reported(profile: Profile) -> list[View]:
     if not (unit := work_unit(profile)):
         return [build(profile)]
     levels = accuracies(profile)
-    panels = [Panel.of(data_profile(profile, level), f"accuracy {level:g}") for level in levels]
+    panels = [at_accuracy(data_profile(profile, level), level) for level in levels]
     ratios = [history_profile(profile, level) for level in levels]
     summaries = [each.summary(()) for each in ratios]
     names = sorted(profile.algorithms, key=lambda name: -sum(each["solved"][name] for each in summaries))

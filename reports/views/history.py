@@ -7,9 +7,9 @@ from ...results.analysis.histories import accuracies, work_unit
 from ...results.analysis.profile import Profile
 from ..model import Panel, View
 from ..summary import ranking_table
-from ._histories import closed, require_common_start, rows_of, rule
+from ._histories import at_accuracy, closed, require_common_start, rows_of, rule
 
-PLACE = 32
+PLACE, AFTER_RUN = 32, work_unit
 
 
 def build(profile: Profile, tolerance: float = 1e-3) -> View:
@@ -29,8 +29,6 @@ def reported(profile: Profile) -> list[View]:
     """A panel for each accuracy, if the problems counted the work."""
     if not (unit := work_unit(profile)):
         return []
-    panels = [
-        Panel.of(history_profile(profile, level), f"accuracy {level:g}") for level in accuracies(profile)
-    ]
+    panels = [at_accuracy(history_profile(profile, level), level) for level in accuracies(profile)]
     explanation = f"The share of the problems that reached each accuracy within τ times the fewest {unit}."
     return [View("history-profile", "Performance profiles at each accuracy", explanation, None, panels)]

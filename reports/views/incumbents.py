@@ -12,7 +12,7 @@ from ...results.errors import ResultsError
 from ...results.table import CONFIRMED
 from ..model import View
 from ..table import Table, show
-from ._searches import instance_words, timed_solves
+from ._searches import instance_words, timed_solves, untraced, upper_bounds
 
 PLACE = 36
 
@@ -21,9 +21,9 @@ def build(profile: Profile) -> View:
     if not has_incumbents(profile):
         raise ResultsError("--kind incumbents needs the times of a run or of logs of integer programs")
     solves, limit = timed_solves(profile, "primal integrals")
-    first, integrals, gaps, counts = (
+    first, integrals, gaps = (
         by_instance(solves, column).astype(float)
-        for column in ("first_solution_time", "primal_integral", "gap", "incumbents")
+        for column in ("first_solution_time", "primal_integral", "gap")
     )
     is_open = ~by_instance(solves, "status").isin(CONFIRMED)
     feasible = integrals.notna().any(axis=1)
@@ -31,11 +31,11 @@ def build(profile: Profile) -> View:
         feasible |= True
     waits = first.fillna(charged_times(solves.assign(status="time_limit"), limit))[feasible]
     waited = shifted_geomean(waits, TIME_SHIFT, math.inf)
-    untraced, rows = [name for name in counts if counts[name].max() == 1], []
+    bounded, rows = untraced(solves), []
     for name in first:
         left = gaps[name][is_open[name] & np.isfinite(gaps[name])]
         times = [
-            f"≤ {show(value)}" if name in untraced else value
+            f"≤ {show(value)}" if name in bounded else value
             for value in (waited[name], integrals[name].mean())
         ]
         gap = f"{100 * left.median():.3g}%" if len(left) else "–"
@@ -47,8 +47,7 @@ def build(profile: Profile) -> View:
         "(Berthold 2013) is an arithmetic mean, in seconds: the gap to the best known value, summed over time. The "
         "final gap is the median over the unsolved instances that have a point and a bound."
     )
-    if untraced:
-        text += f" Upper bounds only, since no more than the last point was handed in: {', '.join(untraced)}."
+    text = " ".join([text, *upper_bounds(bounded)])
     header = ["algorithm", "found a point", "first point (s)", "primal integral", "left a gap", "final gap"]
     table = Table(header, rows, f"Points and gaps, over {len(first):,} {instance_words(solves)}")
     return View("incumbents", "Points and gaps", text, table)

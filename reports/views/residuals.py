@@ -3,18 +3,22 @@
 from ...results.analysis.profile import Profile
 from ...results.analysis.solves import numbers, solves_of
 from ...results.errors import ResultsError
+from ...results.store.judging import STRICT
 from ...results.table import Results
 from ..model import View
 from ..table import Table
 
-PLACE, AFTER_RUN = 12, True
+
+def _has_named_criterion(profile: Profile) -> bool:
+    return any(run.criterion.name != STRICT for run in profile.results.runs)
+
+
+PLACE, AFTER_RUN = 12, _has_named_criterion
 
 
 def measures(results: Results) -> list[str]:
     """The columns of the runs' criteria or, where those name none, the check's own residual."""
-    named = [
-        name for run in results.runs for name in getattr(getattr(run, "criterion", None), "measures", ())
-    ]
+    named = [name for run in results.runs for name in run.criterion.measures]
     return [name for name in dict.fromkeys(named) if name in results.solves] or ["residual"]
 
 

@@ -11,7 +11,7 @@ from ..summary import MOST_PAIRED
 from ..table import Ratio, Table, show, span
 from ._searches import is_search, timed_solves
 
-PLACE = 38
+PLACE, AFTER_RUN = 38, True
 _NEEDED = "--kind seeds needs the times of two or more algorithms under several seeds"
 
 

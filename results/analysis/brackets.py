@@ -44,29 +44,35 @@ def affected(cells: pd.DataFrame) -> pd.Series:
     return solved.any(axis=1) & (~solved.all(axis=1) | differ[0] | differ[1])
 
 
-def brackets(cells: pd.DataFrame, limit: float, *, with_affected: bool = False) -> pd.DataFrame:
-    """A row for each subset and algorithm: subset, instances, algorithm, solved, time and nodes.
+def subsets(cells: pd.DataFrame, limit: float, *, with_affected: bool = False) -> dict[str, pd.Series]:
+    """For each subset that is not empty, whether it holds each instance.
 
     [t, limit] holds the instances that some algorithm solved and on which some algorithm took t seconds or more.
     That treats all alike, whereas the instances that are hard for one chosen algorithm flatter the others.
-    Nodes are averaged over those of the subset that all algorithms solved. Empty subsets are left out.
+    """
+    solved, longest = by_instance(cells, "status").isin(CONFIRMED), charged_times(cells, limit).max(axis=1)
+    by_some = solved.any(axis=1)
+    found = {"all": by_some | True} | ({"affected": affected(cells)} if with_affected else {})
+    found |= {f"[{least}, {limit:g}]": by_some & (longest >= least) for least in _THRESHOLDS if least < limit}
+    found["solved by all"] = solved.all(axis=1)
+    return {name: chosen for name, chosen in found.items() if chosen.any()}
+
+
+def brackets(cells: pd.DataFrame, limit: float, *, with_affected: bool = False) -> pd.DataFrame:
+    """A row for each of the `subsets` and each algorithm: subset, instances, algorithm, solved, time and nodes.
+
+    Nodes are averaged over the instances of the subset that all algorithms solved.
     """
     solved = by_instance(cells, "status").isin(CONFIRMED)
     times, nodes = charged_times(cells, limit), by_instance(cells, "nodes").astype(float)
-    by_some, by_all = solved.any(axis=1), solved.all(axis=1)
-    subsets = {"all": by_some | True} | ({"affected": affected(cells)} if with_affected else {})
-    for least in (least for least in _THRESHOLDS if least < limit):
-        subsets[f"[{least}, {limit:g}]"] = by_some & (times.max(axis=1) >= least)
-    subsets["solved by all"] = by_all
     blocks = []
-    for name, chosen in subsets.items():
-        if chosen.any():
-            counted = nodes[chosen & by_all]
-            means = {
-                "solved": solved[chosen].sum(),
-                "time": shifted_geomean(times[chosen], TIME_SHIFT, math.inf),
-                "nodes": shifted_geomean(counted, NODE_SHIFT, math.inf) if len(counted) else math.nan,
-            }
-            blocks.append(pd.DataFrame({"subset": name, "instances": chosen.sum(), **means}).reset_index())
+    for name, chosen in subsets(cells, limit, with_affected=with_affected).items():
+        counted = nodes[chosen & solved.all(axis=1)]
+        means = {
+            "solved": solved[chosen].sum(),
+            "time": shifted_geomean(times[chosen], TIME_SHIFT, math.inf),
+            "nodes": shifted_geomean(counted, NODE_SHIFT, math.inf) if len(counted) else math.nan,
+        }
+        blocks.append(pd.DataFrame({"subset": name, "instances": chosen.sum(), **means}).reset_index())
     columns = ["subset", "instances", "algorithm", "solved", "time", "nodes"]
     return pd.concat(blocks, ignore_index=True)[columns] if blocks else pd.DataFrame(columns=columns)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rhotau.reports import analyses
+from rhotau.reports import views
 from rhotau.results import ResultsError, performance_profile
 from rhotau.results.analysis.brackets import affected, brackets
 from rhotau.results.analysis.primal import primal_integral, with_primal_integrals
@@ -73,10 +73,11 @@ def test_the_convergence_of_a_maximum_is_its_primal_gap(tmp_path):
         store.create({"suite": "mip", "algorithms": ["a"], "time_limit": 60}, {}, [("p", "f", {})])
         store.add(Cell("p", "a", "solved", samples=[Sample(4.0)], counts=counts, history=[(1, 5), (3, 10)]))
     profile = performance_profile(tmp_path / "run")
-    seconds, gaps = analyses.converging(profile, "p").drawing.lines["a"]
+    (series,) = views.build("convergence", profile, problem="p").panels[0].series
+    seconds, gaps = series.x, series.y
     assert seconds.tolist() == [0, 1, 3, 4] and gaps == pytest.approx([1, 0.5, 0, 0], abs=1e-6)
     with pytest.raises(ResultsError, match="no common start"):
-        analyses.data(profile)
+        views.build("data", profile)
 
 
 def seeded_times(rng, factor):

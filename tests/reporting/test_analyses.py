@@ -37,13 +37,32 @@ def test_a_pair_agrees_with_scipy(problems):
     profile = performance_profile(np.exp(logs), shift=0)
     pair = results.pairwise(profile).iloc[0]
     d = np.log(profile.costs[pair["second"]] / profile.costs[pair["first"]]).to_numpy()
-    exact = stats.permutation_test([d], np.mean, permutation_type="samples") if problems < 20 else None
-    assert pair["p_value"] == pytest.approx((exact or stats.ttest_1samp(d, 0)).pvalue, abs=0.015)
-    interval = stats.bootstrap([d], np.mean, n_resamples=2000, method="percentile", rng=0).confidence_interval
-    assert np.log([pair["low"], pair["high"]]) == pytest.approx(
-        interval, abs=0.1 * (interval.high - interval.low)
-    )
+    test = stats.ttest_1samp(d, 0)
+    assert pair["p_value"] == pytest.approx(test.pvalue)
+    assert np.log([pair["low"], pair["high"]]) == pytest.approx(tuple(test.confidence_interval()))
     assert (pair["better"], pair["worse"]) == ((d > 0).sum(), (d < 0).sum())
+
+
+def test_the_verdict_is_that_of_the_interval_and_equal_algorithms_seldom_differ():
+    generator, alarms = np.random.default_rng(0), 0
+    for _ in range(200):
+        count = generator.integers(2, 40)
+        costs = generator.lognormal(0, 2, (count, 1)) * generator.lognormal(0, 0.5, (count, 3))
+        costs[generator.random(costs.shape) < 0.05] = inf
+        pairs = results.pairwise(costs)
+        assert pairs["significant"].equals(pairs["low"] > 1) and pairs["significant"].equals(
+            pairs["p_value"] < 0.05
+        )
+        assert ((pairs["low"] <= pairs["ratio"]) & (pairs["ratio"] <= pairs["high"])).all()
+        alarms += pairs["significant"].any()
+    assert alarms <= 14
+
+
+@pytest.mark.parametrize(("differing", "significant"), [(0, False), (1, False), (5, False), (8, True)])
+def test_a_few_failures_among_ties_are_no_more_than_a_sign_test_makes_of_them(differing, significant):
+    costs = np.ones((100, 2))
+    costs[:differing, 1] = inf
+    assert results.pairwise(costs)["significant"].item() == significant
 
 
 def test_only_real_differences_are_significant_even_among_many_pairs():

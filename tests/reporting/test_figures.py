@@ -8,7 +8,7 @@ from reporting.made import invoke
 from rhotau.reports import plot_panels, plot_profile, plot_scaling, save_figure
 from rhotau.reports.render.look import LEGENDS, Look
 from rhotau.reports.render.pens import COLOURS
-from rhotau.results import performance_profile, scaling
+from rhotau.results import budget_curves, performance_profile, scaling
 
 TABLE = "problem,n,ant,bee:k=1,cat\np,1,1,2,fail\nq,2,3,1,fail\nr,4,1,4,fail\ns,8,2,fail,fail\n"
 STYLE = """
@@ -42,16 +42,32 @@ def strokes(ax):
     }
 
 
-def test_colour_and_line_follow_the_name_whatever_the_rank_and_the_company():
-    names = [f"solver {number}" for number in range(14)]
-    table = pd.DataFrame(np.random.default_rng(0).lognormal(np.arange(14), 1, (9, 14)), columns=names)
+def test_colour_and_line_follow_the_source_whatever_the_rank_and_the_filter():
+    names = [f"solver {number}" for number in range(12)]
+    table = pd.DataFrame(np.random.default_rng(0).lognormal(np.arange(12), 1, (9, 12)), columns=names)
     everyone = strokes(plot_profile(table))
+    assert [len({pen[part] for pen in everyone.values()}) for part in (0, 1)] == [12, 12]
     assert strokes(plot_profile(1 / table)) == everyone
-    assert strokes(plot_profile(table[names[3::4]])).items() < everyone.items()
+    assert (
+        strokes(plot_profile(performance_profile(table, algorithms=names[3::4]))).items() < everyone.items()
+    )
     profile = performance_profile(table.assign(n=range(1, 10)))
     assert strokes(plot_panels({"some": profile.among(names[5:8])})[0]).items() < everyone.items()
+    assert strokes(plot_profile(budget_curves(profile.among(names[7:])))).items() < everyone.items()
     fitted = [line.get_color() for line in plot_scaling(scaling(profile)).get_legend().legend_handles]
     assert fitted == [everyone[name][0] for name in profile.algorithms]
+
+
+@pytest.mark.parametrize("grey", [False, True])
+def test_any_twelve_of_many_differ_beside_a_pinned_one(grey):
+    roster = [f"method {number}" for number in range(40)]
+    look = Look(black_and_white=grey, colours={"method 39": COLOURS[0]}, lines={"method 39": "dotted"}).among(
+        roster
+    )
+    for seed in range(20):
+        pens = look.pens([*np.random.default_rng(seed).choice(roster[:-1], 11, replace=False), "method 39"])
+        assert len({pen.dashes for pen in pens.values()}) == 12
+        assert grey or len({pen.colour for pen in pens.values()}) == 12
 
 
 @pytest.mark.parametrize("grey", [False, True])
@@ -81,7 +97,7 @@ def test_a_style_file_and_the_options_over_it(table):
     assert ax.get_legend().get_texts()[0].get_text() == "Ours"
 
 
-@pytest.mark.parametrize("legend", LEGENDS[:3])
+@pytest.mark.parametrize("legend", LEGENDS[1:4])
 def test_a_sized_figure_is_saved_at_its_size_with_the_legend_inside_it(table, legend):
     ax = plot_profile(table, size=(3.4, 2.4), font_size=8, legend=legend)
     assert imread(save_figure(ax, table.with_name("f.png"))).shape[:2] == (720, 1020)
@@ -107,7 +123,7 @@ def test_flags_reach_the_figures_the_tables_and_the_report_but_not_the_json(tabl
     invoke("report", table, *flags, "--out", report)
     assert all(name in file.read_text() for name in ("Ours", "Bee, k=1") for file in (svg, tex, md, report))
     assert 'width="288pt"' in svg.read_text() and "#123456" in svg.read_text()
-    for part in ("width=4in, height=2in", r"\fontsize{8}", "legend pos=south east", "xlabel={ratio}"):
+    for part in ("rectangle ({287.98bp},{144.00bp})", r"\fontsize{8}", "at={(1,0)}", "xlabel={ratio}"):
         assert part in tex.read_text()
     assert "color={rgb,255:red,0;green,0;blue,0}, line width=1pt, dash pattern=on 1pt" in report.read_text()
 
@@ -134,10 +150,10 @@ def test_the_coordinates_are_exported(table):
         ("--line ant=wavy", "", "choose from solid"),
         ("--figure-size 85x60", "", "from 1 to 40 inches"),
         ("--figure-size 1x1 --font-size 30", "", "no room"),
-        ("--legend left", "", "choose from beside"),
+        ("--legend left", "", "choose from auto"),
         ("", "fontsize = 8", "paper.toml: there is no option 'fontsize'"),
         ("", "size = 'big'", "size cannot be 'big'"),
-        ("", "\n\nsize = ", "paper.toml: Invalid value"),
+        ("", "\n\nsize = ", "paper.toml is not valid TOML"),
         ("", "[algorithms.v1.2]\nlabel = 'x'", "in quotes"),
     ],
 )

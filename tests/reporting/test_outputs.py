@@ -13,11 +13,12 @@ from click.testing import CliRunner
 from reporting.made import AWKWARD, make_run
 
 from rhotau.harness.cli import main
+from rhotau.harness.studies.charts import plot_lines
 from rhotau.reports import plot_profile, save_figure, write_report
-from rhotau.reports.chart import lay_out
 from rhotau.reports.export import export_csv, export_json, export_perprof
-from rhotau.reports.lines import plot_lines
+from rhotau.reports.model import Panel
 from rhotau.reports.render.escape import for_latex, for_markdown, printable
+from rhotau.reports.render.layout import lay_out
 from rhotau.reports.render.look import Look
 from rhotau.reports.render.spreadsheet import write_csv
 from rhotau.reports.run_files import write_run_files
@@ -50,9 +51,9 @@ def test_black_and_white_on_a_chosen_linear_range(run):
 
 def test_a_thinned_curve_lies_on_the_exact_one():
     profile = performance_profile(np.random.default_rng(0).lognormal(size=(5000, 2)))
-    x, y = lay_out(profile, Look()).corners("algorithm 1", 50)
+    x, y = lay_out([Panel.of(profile)], Look(), 50).frames[0].strokes[0].line
     assert len(x) <= 52
-    assert y.tolist() == [profile.rho(tau)["algorithm 1"] for tau in x]
+    assert y.tolist() == [profile.rho(tau).iloc[0] for tau in x]
 
 
 def test_names_stay_text_in_figures(run, tmp_path):
@@ -116,7 +117,7 @@ def test_exports_read_back_to_the_same_costs(run, tmp_path):
     profile = performance_profile(run)
     for export in (export_csv, export_json):
         with open(tmp_path / "exported", "w") as stream:
-            export(profile.results, stream)
+            export({None: profile.results}, stream)
         assert read_results(tmp_path / "exported").costs.equals(profile.results.costs)
     assert len(json.loads((tmp_path / "exported").read_text())["runs"][0]["samples"]) == 48
     assert read_results(export_perprof(profile, tmp_path)).costs.equals(profile.costs)

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ....reports.claim import Claim, Decision, Finding
-from ....reports.lines import plot_lines
 from ....results.analysis.portfolio_math import expected_best
 from ...running.capacity import usable_cores
-from ..charts import lines
+from ..charts import lines, plot_lines
 from ..estimates import mean_of, number
 from ..lab import Lab
 from .experiments import MAX_ITERATIONS, NETLIB, Outcomes

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ....algorithms.feasibility.presolve.reduction import presolve
 from ....algorithms.feasibility.presolve.rules import Rule
-from ....algorithms.outside.highs import Highs
-from ....algorithms.outside.model import model_of
+from ....algorithms.forms import model_of
+from ....algorithms.solvers.highs import Highs
 from ....problems.data.fetching import local_path
 from ....problems.data.manifest import entries
 from ....problems.feasibility.system import LinearSystem
@@ -52,7 +52,7 @@ def uniform_sign(lab: Lab) -> Claim:
 
 def presolved_by_highs(program: Program) -> LinearSystem:
     """With the objective, as the thesis had it: given none, a solver may drop these columns itself."""
-    highs = Highs(model_of(program)).highs
+    highs = Highs(model_of(program)).load()
     highs.presolve()
     if highs.getModelPresolveStatus().name == "kNotReduced":
         return program.constraints

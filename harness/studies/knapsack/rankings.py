@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ....reports.claim import Claim, Decision, Finding
-from ....reports.figure import plot_profile
+from ....reports.plots import plot_profile
 from ....results.analysis.profile import performance_profile
 from ..estimates import share_of
 from ..timings import Timings
