@@ -3,7 +3,7 @@
 from ...results.analysis.profile import Profile
 from ...results.analysis.solves import numbers, solves_of
 from ...results.errors import ResultsError
-from ...results.store.judging import STRICT
+from ...results.store.criteria import STRICT
 from ...results.table import Results
 from ..model import View
 from ..table import Table
