@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...problems.errors import InputError
-from ..planning.sources import COMPILED, is_binary
+from ..planning.sources import COMPILED, content_hash, is_binary
 from ..protocol import Usage
 from .dependencies import Packages, without_effect
-from .trees import UNDER_TEST, Tree, content_hash, is_rhotau
+from .trees import UNDER_TEST, Tree, is_rhotau
 
 _MOST_NAMED = 8
 _BUILD_SCRIPT = re.compile(

@@ -1,14 +1,13 @@
 """A version of the user's code in a folder, and the settings that make a worker use that one alone."""
 
 import functools
-import hashlib
 import os
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..planning.sources import is_environment
+from ..planning.sources import content_hash, is_environment
 from ..protocol import Plugin
 from ..running.workers import WorkerSettings
 from ..worker.plugins import is_library
@@ -35,11 +34,6 @@ _UNMOVED = (
 
 def is_rhotau(root: Path) -> bool:
     return all((root / file).is_file() for file in ("algorithms/registry.py", "harness/protocol.py"))
-
-
-def content_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def hashes(root: Path, files: Iterable[Path]) -> dict[str, str]:

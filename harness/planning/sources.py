@@ -1,5 +1,6 @@
 """Clean copies of a project: its sources, without what earlier builds have left among them."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -31,6 +32,11 @@ def is_binary(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(4) in _BINARY_MARKS
+
+
+def content_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def is_environment(folder: Path) -> bool:
