@@ -5,8 +5,18 @@ from dataclasses import replace
 import pandas as pd
 
 from ..store.run import Run
+from .request import Request
 
 _KEYS = ["problem", "algorithm"]
+
+
+def with_model(cells: pd.DataFrame, request: Request) -> pd.DataFrame:
+    """The cells with the column `model` if it is asked for and absent: the problem's file without folder or ending."""
+    if "model" in cells or "model" not in (request.problem_column or "").split(","):
+        return cells
+    return cells.assign(
+        model=cells["problem"].str.replace(r"^.*/|\.[a-z-]+(\.(gz|bz2|xz|zst))?$", "", regex=True)
+    )
 
 
 def rekeyed(run: Run, before: pd.DataFrame, after: pd.DataFrame) -> tuple[Run, list[str]]:
