@@ -5,6 +5,7 @@ import math
 import time
 from dataclasses import replace
 
+from ...problems.check.criteria import CLAIMED, STRICT
 from ...problems.judge import judge
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
@@ -20,7 +21,12 @@ _FOR_QP = ("piqp", "piqp:margin=1e6", "clarabel", "highs-qp")
 
 @algorithm("cascade", solves=Program, requires=("highspy", "piqp", "clarabel"), aliases=("auto",))
 def cascade(
-    program: Program, *, tolerance: float = 1e-6, time_limit: float = math.inf, threads: int = 1
+    program: Program,
+    *,
+    tolerance: float = 1e-6,
+    time_limit: float = math.inf,
+    threads: int = 1,
+    check_criterion: str = STRICT,
 ) -> Solution:
     """Outside solvers in turn, until the check confirms one. The time of those checks is part of its own.
 
@@ -31,18 +37,20 @@ def cascade(
     blind = copy.copy(program)
     # The check remembers what it works out about a system, which must not carry over to the next solve.
     vars(blind).update(optimum=None, constraints=copy.copy(program.constraints))
+    criterion = STRICT if check_criterion == CLAIMED else check_criterion
+    asked = {"tolerance": tolerance, "threads": threads, "check_criterion": criterion}
     attempts: list[tuple[float, Solution]] = []
     for label in _FOR_LP if program.Q is None else _FOR_QP:
         entry = find_algorithm(Program, name_in(label))
-        offered = {"tolerance": tolerance, "time_limit": deadline - time.perf_counter(), "threads": threads}
+        offered = asked | {"time_limit": deadline - time.perf_counter()}
         try:
             claim = as_claim(bind(entry, parse_options(entry, label), offered)(blind))
         except Unsupported as reason:
             claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
-        claim = replace(
-            claim, message=f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
-        )
-        judgement = judge(blind, claim, tolerance)
+        message = f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
+        # One solver's own times are not those of the whole.
+        claim = replace(claim, message=message, setup_time=None, solve_time=None)
+        judgement = judge(blind, claim, tolerance, criterion)
         if judgement.status in _CONFIRMED:
             return replace(claim, status=judgement.status)
         residual = math.inf if judgement.residual is None else judgement.residual

@@ -31,6 +31,7 @@ def solve_file(
     tolerance: float | None,
     out: Path | None,
     feasible: bool = False,
+    criterion: str | None = None,
 ) -> bool:
     """Print the verdict, and write x to `out` if it is confirmed. With `feasible`, ignore the objective."""
     if out and not out.parent.is_dir():
@@ -39,17 +40,18 @@ def solve_file(
         problem, names = _read(path, feasible)
 
     if isinstance(problem, IntegerProgram):
-        result = solve(problem, algorithm, tolerance=tolerance)
+        result = solve(problem, algorithm, tolerance=tolerance, criterion=criterion)
         x, status, fields = result.x, result.status, summary(problem, result, feasible)
     else:
-        if isinstance(problem, LinearSystem):
+        if isinstance(problem, LinearSystem) and criterion in (None, "strict"):
             claim, judgement = find_feasible(problem, names, algorithm, tolerance)
         else:
-            claim = as_claim(solve(problem, algorithm, tolerance=tolerance))
-            judgement = judge(problem, claim, problem.default_tolerance if tolerance is None else tolerance)
+            claim = as_claim(solve(problem, algorithm, tolerance=tolerance, criterion=criterion))
+            level = problem.default_tolerance if tolerance is None else tolerance
+            judgement = judge(problem, claim, level, criterion)
         x, status, fields = claim.x, judgement.status, _summary(problem, names, claim, judgement)
 
-    console.fields(fields)
+    console.fields(fields | {"criterion": criterion or ""})
     solved = status is Status.SOLVED
     if out and solved:
         console.write_csv(out, ("variable", "value"), zip(names, map(float, x), strict=True))

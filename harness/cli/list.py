@@ -1,9 +1,16 @@
 """`bench list`."""
 
+import functools
+from typing import TYPE_CHECKING
+
 import click
 
 from ..planning import SCALES
 from .flags import plugin_option
+
+if TYPE_CHECKING:
+    from ..planning.experiment import Experiment
+    from ..planning.listing import Listing
 
 
 @click.command("list")
@@ -12,27 +19,39 @@ from .flags import plugin_option
 @click.option("--scale", type=click.Choice(SCALES), help="The scale for --problems.  [default: standard]")
 @plugin_option
 def command(suite: str | None, problems: bool, scale: str | None, plugins: tuple[str, ...]) -> None:
-    """List the suites and algorithms."""
+    """List the suites, the algorithms, and which outside solvers are ready."""
+    from ...algorithms.installed import installed_plugins
     from ...reports.render.escape import for_log
-    from ...reports.render.tables import Table
-    from ..planning.catalog import list_all
+    from ...reports.table import Table
     from ..planning.experiment import make_experiment
-    from ..running.engine import HOST, Engine
-    from ..running.preparing import evaluate, make_settings, prepare, start_and_report
+    from ..planning.listing import remembered
 
     experiment = make_experiment({"suite": suite, "scale": scale, "plugins": plugins})
-    with Engine(make_settings(experiment)) as engine:
-        if problems:
-            click.echo("\n".join(for_log(entry.name) for entry in prepare(engine, experiment, True).problems))
-            return
-        start_and_report(engine)
-        catalog = evaluate(engine, HOST, list_all, suite)
-    columns = 4 if suite else 3
-    header = ["suite", "problem type", "what", "default algorithms"]
-    Table(header[:columns], [row[:columns] for row in catalog.suites], "Suites").print()
-    for problem_type, rows in catalog.algorithms.items():
+    if problems:
+        click.echo("\n".join(map(for_log, _problem_names(experiment))))
+        return
+    make = functools.partial(_tables, experiment)
+    # What a plugin defines may depend on anything.
+    for title, header, rows in make() if plugins or installed_plugins() else remembered(suite, make):
+        Table(list(header), [list(row) for row in rows], title).print()
         click.echo()
-        shown = [row[: columns - 1] for row in rows]
-        Table(["algorithm", "what", "options"][: columns - 1], shown, f"{problem_type} algorithms").print()
     if not suite:
-        click.echo("\nDefaults and options: bench list --suite NAME")
+        click.echo("Defaults and options: bench list --suite NAME")
+
+
+def _problem_names(experiment: "Experiment") -> list[str]:
+    from ..running.engine import Engine
+    from ..running.preparing import make_settings, prepare
+
+    with Engine(make_settings(experiment)) as engine:
+        return [entry.name for entry in prepare(engine, experiment, True).problems]
+
+
+def _tables(experiment: "Experiment") -> "list[Listing]":
+    from ..planning.catalog import list_all
+    from ..running.engine import HOST, Engine
+    from ..running.preparing import evaluate, make_settings, start_and_report
+
+    with Engine(make_settings(experiment)) as engine:
+        start_and_report(engine)
+        return evaluate(engine, HOST, list_all, experiment.suite)
