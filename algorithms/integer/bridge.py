@@ -1,14 +1,15 @@
 """Every able outside solver, on integer programs: one form, one gap, and one reading of their endings."""
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
+from ...problems.integer.data import IntegerData
 from ...problems.integer.problem import IntegerProgram
-from ...problems.integer.reformulation import plain_form
+from ...problems.integer.reformulation import PlainForm, Searched, plain_form, search_by_branching
 from ...problems.solution import Solution, Status
 from ..forms import Model
-from ..registry import Unsupported
 from ..solvers.bridging import AnySolver, able_solvers, register
 from ..solvers.program import SEARCH_GRACE_SECONDS
 from ..solvers.solver import Request
@@ -22,12 +23,14 @@ class Search:
     """A solver with a program in its plain form. Its answer is a claim about the program as it was given."""
 
     def __init__(
-        self, solver: type[AnySolver], program: IntegerProgram, request: Request, options: dict[str, Any]
+        self,
+        solver: type[AnySolver],
+        data: IntegerData,
+        form: PlainForm,
+        request: Request,
+        options: dict[str, Any],
     ) -> None:
-        self._data = program.data
-        form = plain_form(self._data, keep_sos=solver.takes_sos)
-        if form.sos and not solver.takes_sos:
-            raise Unsupported("an SOS set has a variable with no bound: give it one, or use scip")
+        self._data = data
         rows = form.system
         model = Model(
             rows.A,
@@ -38,7 +41,7 @@ class Search:
             form.c,
             None,
             form.integer,
-            form.sos,
+            form.sos if solver.takes_sos else (),
         )
         request = replace(request, is_search=True, absolute_gap=request.tolerance * self._data.unit)
         self._first, self._options = solver(model, request, **options), options
@@ -85,11 +88,73 @@ class Search:
         )
 
 
+class Branching:
+    """The searches for a program with sets or semi-continuous variables, which its form may only approximate."""
+
+    def __init__(
+        self,
+        solver: type[AnySolver],
+        data: IntegerData,
+        form: PlainForm,
+        request: Request,
+        options: dict[str, Any],
+    ) -> None:
+        self._data, self._form, self._request = data, form, request
+        self._search = lambda form, request: Search(solver, data, form, request, options)
+        self._root: Search = self._search(form, request)
+        self.provenance = self._root.provenance
+
+    def run(self) -> None:
+        self._start, self._claims = time.perf_counter(), list[Solution]()
+        self._found = search_by_branching(self._data, self._form, self._within)
+
+    def _within(self, system: Any) -> Searched:
+        search, limit = self._root, self._request.time_limit
+        if self._claims:
+            left = limit - (time.perf_counter() - self._start)
+            if left <= 0:
+                self._claims.append(Solution(status=Status.TIME_LIMIT))
+                return Searched(None, -math.inf, False)
+            search = self._search(replace(self._form, system=system), replace(self._request, time_limit=left))
+        search.run()
+        self._claims.append(claim := search.answer())
+        bound = math.inf if claim.status is Status.INFEASIBLE else -math.inf
+        if claim.bound is not None:
+            bound = self._data.sign * claim.bound
+        elif claim.status is Status.SOLVED:
+            bound = self._data.value(claim.x)
+        return Searched(claim.x, bound, claim.status in (Status.SOLVED, *_NO_OPTIMUM))
+
+    def answer(self) -> Solution:
+        (x, bound, finished), claims = self._found, self._claims
+        if len(claims) == 1 and x is claims[0].x:
+            return claims[0]
+        status = claims[-1].status
+        if finished and bound > -math.inf:
+            status = Status.INFEASIBLE if x is None else Status.SOLVED
+        return Solution(
+            x,
+            status,
+            counts={"nodes": sum(claim.counts.get("nodes", 0) for claim in claims)},
+            message=claims[-1].message or f"in {len(claims)} searches, with branching outside the solver",
+            bound=self._data.sign * bound if math.isfinite(bound) else None,
+        )
+
+
+def _load(
+    solver: type[AnySolver], program: IntegerProgram, request: Request, options: dict[str, Any]
+) -> Search | Branching:
+    data = program.data
+    form = plain_form(data, keep_sos=solver.takes_sos)
+    is_exact = not data.semicontinuous.any() and (solver.takes_sos or not data.sos)
+    return (Search if is_exact else Branching)(solver, data, form, request, options)
+
+
 for _solver in able_solvers("integer"):
     register(
         _solver,
         IntegerProgram,
-        Search,
+        _load,
         lambda _, found: found,
         aliases=("auto",) * (_solver.name == "highs"),
         grace=SEARCH_GRACE_SECONDS,

@@ -120,13 +120,6 @@ def test_a_missing_program_is_unsupported(monkeypatch, name, package):
     assert result.status == "unsupported" and package in result.message
 
 
-def test_a_set_with_no_bounds_needs_a_solver_that_has_sets():
-    program = IntegerProgram(LinearSystem([[1, 2]], 4, INF, 0), [1, 1], False, sos=[(1, [0, 1])])
-    assert "use scip" in solve(program).message
-    pytest.importorskip("pyscipopt")
-    assert (solve(program, "scip").status, solve(program, "scip").objective) == ("solved", 2)
-
-
 def test_a_plugin_for_programs_never_gets_an_integer_one():
     algorithm("continuous-only", solves=Program)(lambda problem: problem.c)
     with pytest.raises(InputError, match="unknown IntegerProgram algorithm"):

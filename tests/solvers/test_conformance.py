@@ -151,6 +151,13 @@ def test_integer_optima_agree_with_brute_force(name, kind):
     assert solved
 
 
+@able("integer")
+def test_a_set_whose_members_have_no_bound(name, kind):
+    problem = IntegerProgram(LinearSystem([[1, 2], [2, 1]], 4, INF, 0), [1, 1], sos=[(1, [0, 1])])
+    result = solve(problem, name)
+    assert (result.status, result.objective) == ("solved", pytest.approx(4)), result.message
+
+
 @every_kind
 def test_a_maximum_with_a_constant(name, kind):
     system = LinearSystem([[1, 1], [1, 3]], row_upper=[4, 6], lower=0, upper=[3, INF])
