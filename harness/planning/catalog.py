@@ -50,7 +50,9 @@ def _solver_rows(entries: Mapping[str, list[Algorithm]]) -> Iterable[tuple[str, 
     for solver in all_solvers():
         if built_in.pop(solver.name, None):
             kinds = ", ".join(_KINDS.get(kind, kind) for kind in solver.solves)
-            yield row(solver.name, kinds, solver.version(), solver.install_hint())
+            version, package = solver.version(), package_of(solver.requires[0]) if solver.requires else solver.name
+            shown = version if package == solver.name else version and f"{package} {version}"
+            yield row(solver.name, kinds, shown, solver.install_hint())
     # A solver of one type only, such as Ipopt, is an algorithm that requires a package and takes its options.
     declared = {package_of(module) for solver in all_solvers() for module in solver.requires}
     for name, (kind, entry) in built_in.items():
