@@ -4,9 +4,9 @@ A function here is given to `@algorithm` as `prepare`, with `restore` as `finish
 its solver's multipliers as they are: one for each row of the form, with Qx + c + (rows)ᵀv = 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,7 +21,9 @@ from ..problems.solution import Solution, Status
 if TYPE_CHECKING:
     from ..problems.program.problem import Program
 
-__all__ = ["conic_form", "inequality_form", "range_form", "restore", "split_form"]
+__all__ = ["conic_form", "independent", "inequality_form", "range_form", "restore", "split_form"]
+
+_Prepare = TypeVar("_Prepare", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,20 @@ def model_of(problem: "Program | LinearSystem | Model") -> Model:
     else:
         system, c, Q = problem.constraints, problem.c, problem.Q
     return Model(system.A, system.row_lower, system.row_upper, system.lower, system.upper, c, Q)
+
+
+def independent(prepare: _Prepare) -> _Prepare:
+    """Mark a `prepare` whose results share no state, so that a batch of short solves can be prepared ahead.
+
+    prepare  The function, which is returned.
+
+    The solves then follow each other, as those of an algorithm without `prepare` do. A conversion between two of
+    them would leave the processor's caches cold, which can double a solve of 50 µs.
+
+    >>> dense = independent(lambda problem: problem.constraints.A.toarray())
+    """
+    vars(prepare)["is_independent"] = True
+    return prepare
 
 
 def csc(matrix: Any) -> Any:
@@ -113,6 +129,7 @@ class RangeForm(Form):
     origin: Origin = field(repr=False)
 
 
+@independent
 def range_form(problem: "Program | LinearSystem | Model", *, free_rows: bool = False) -> RangeForm:
     """The problem as lower ≤ Ax ≤ upper, with a row for each bounded variable, as OSQP and QPALM take it.
 
@@ -153,6 +170,7 @@ def split_rows(model: Model) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return np.flatnonzero(low == high), np.flatnonzero((low < high) & (np.isfinite(low) | np.isfinite(high)))
 
 
+@independent
 def split_form(problem: "Program | LinearSystem | Model") -> SplitForm:
     """The problem as Ax = b, h_lower ≤ Gx ≤ h_upper and lower ≤ x ≤ upper, as PIQP takes it.
 
@@ -193,6 +211,7 @@ class ConicForm(Form):
         vars(self).update(_objective(c, Q), A=csc(A), b=np.array(b, np.float64), cones=cones, origin=origin)
 
 
+@independent
 def conic_form(problem: Any) -> ConicForm:
     """The problem as Ax + s = b with s in `cones`, as SCS and Clarabel take it.
 
@@ -226,6 +245,7 @@ class InequalityForm(Form):
     h: Floats
 
 
+@independent
 def inequality_form(problem: "Program | LinearSystem | Model") -> InequalityForm:
     """The problem as Ax = b and Gx ≤ h, with the bounds among the rows, as CVXOPT and qpsolvers take it.
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from ...problems.problem import Problem
 from ...problems.solution import Solution, Status
+from ..forms import independent
 from ..options import Native
 from ..registry import algorithm
 from .solver import Kind, Request, Solver, all_solvers
@@ -82,6 +83,7 @@ def register(
     registration  Goes to `algorithm`, such as `margin` and `aliases`.
     """
 
+    @independent
     def prepare(problem: Problem, **given: Any) -> tuple[Problem, Any]:
         request = take_request(given, solves.default_tolerance)
         if registration.get("margin"):
