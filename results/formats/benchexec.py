@@ -85,12 +85,14 @@ def _verdicts(sheet: Sheet, expected: str | None) -> Verdicts:
     else:
         # Older tasks have the expected verdict in their names.
         truths = [
-            re.search(r"(?:^|_)(true|false)(?:$|[-(])", own.casefold())
+            re.search(r"(?:^|_)(true|false)(?:$|-|(\(.*\)))", own.casefold())
             for own in sheet.words(expected or "task")
         ]
         for row, (word, truth) in enumerate(zip(said, truths, strict=True)):
-            if truth and _VERDICT.fullmatch(word) and not word.startswith(truth[1]):
-                statuses[row] = "wrong"
+            if truth and (answer := _VERDICT.fullmatch(word)):
+                # Where both name the property that is violated, it must be the same.
+                other_property = truth[2] and answer[2] and truth[2] != answer[2]
+                statuses[row] = "wrong" if answer[1] != truth[1] or other_property else statuses[row]
         if not any(truths) and any(map(_VERDICT.fullmatch, said)):
             notes.append(f"{sheet.name} has no expected verdicts, so every true and false counts as solved.")
     if unknown := sorted(

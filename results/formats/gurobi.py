@@ -85,5 +85,5 @@ def _incumbents(body: str) -> list[tuple[float, float]]:
         waiting = []
         if marked:
             clock = max(clock, number(seconds))
-            found.append((clock, number(marked)))
+            found.append((number(seconds), number(marked)))
     return found + [(clock, objective) for objective in waiting]

@@ -1,4 +1,4 @@
-"""What hyperfine exports as JSON or CSV. A command's parameters name its problem or its algorithm."""
+"""What hyperfine exports as JSON or CSV. A command holds its algorithm, and often its problem."""
 
 import json
 import re
@@ -13,24 +13,13 @@ from ..tables.sheet import Sheet
 from .microbenchmarks import read_named_parts
 from .registry import register
 
+_TIMES = ("mean", "median", "user", "system", "min", "max")
 
-@register(
-    "hyperfine", "sheet", lambda sheet: {"command", "mean", "median", "user", "system"} <= set(sheet.frame)
-)
+
+@register("hyperfine", "sheet", lambda sheet: {"command", *_TIMES[:4]} <= set(sheet.frame))
 def read_hyperfine(sheet: Sheet, request: Request) -> Source:
     """The cost is the median time. A command failed if any of its runs has an exit code other than 0."""
-    commands = list(sheet.words("command"))
-    given = {name: found[1] for name in sheet.frame if (found := re.fullmatch(r"parameters?[._](.+)", name))}
-    parts = pd.DataFrame({own: np.asarray(sheet.words(name)) for name, own in given.items()})
-    rest = [_without(command, list(parts.iloc[row]) if given else []) for row, command in enumerate(commands)]
-    if len(set(rest)) > 1 and given:
-        parts["command"] = rest
-    elif not given:
-        parts = _words(commands)
-    frame = sheet.frame[
-        [name for name in sheet.frame if name in ("mean", "median", "user", "system", "min", "max")]
-    ]
-    frame = frame.assign(time=frame["median"])
+    frame = sheet.frame[[name for name in _TIMES if name in sheet.frame]].assign(time=sheet.frame["median"])
     notes = [f"{sheet.name} has no exit codes, so every command counts as solved."]
     if "exit_codes" in sheet.frame:
         try:
@@ -40,31 +29,33 @@ def read_hyperfine(sheet: Sheet, request: Request) -> Source:
                 f"{sheet.name}: exit_codes must be a list of numbers for each command"
             ) from None
         frame, notes = frame.assign(status=["solved" if own <= {0} else "failed" for own in codes]), []
-    request = replace(request, cost=request.cost or "time")
-    if len(varying := [name for name in parts if parts[name].nunique() > 1]) < 2 and not request.by_file:
-        # Commands that differ in one way are rivals on one problem.
-        parts = parts.assign(problem=request.label(sheet.name)) if "problem" not in parts else parts
-        rivals = varying and varying != ["problem"] and (not given or varying == ["command"])
-        request = replace(
-            request, algorithm_column=request.algorithm_column or (varying[0] if rivals else None)
-        )
-        request = replace(request, problem_column=request.problem_column or ("problem" if rivals else None))
-    elif "command" in varying and not request.by_file:
+    parts = _parts(sheet, request)
+    if parts["command"].nunique() > 1:
         request = replace(request, algorithm_column=request.algorithm_column or "command")
-    source = read_named_parts(replace(sheet, frame=frame), commands, parts, request)
-    return replace(source, layout="hyperfine results", notes=(*source.notes, *notes))
+    request = replace(request, cost=request.cost or "time")
+    source = read_named_parts(replace(sheet, frame=frame), list(sheet.words("command")), parts, request)
+    return replace(source, layout="hyperfine results").noting(*notes)
+
+
+def _parts(sheet: Sheet, request: Request) -> pd.DataFrame:
+    """Each command's parameters, and what is left of it.
+
+    With no parameters, a last word that several commands share is the problem, and else the file's name is.
+    """
+    commands = list(sheet.words("command"))
+    given = {found[1]: name for name in sheet.frame if (found := re.fullmatch(r"parameters?[._](.+)", name))}
+    parts = pd.DataFrame({own: np.asarray(sheet.words(name)) for own, name in given.items()})
+    if not given:
+        last = pd.Series([command.rpartition(" ")[2] for command in commands])
+        shared = last.duplicated(keep=False).all() and all(" " in command for command in commands)
+        if not shared:
+            return pd.DataFrame({"command": commands, "problem": request.label(sheet.name)})
+        parts = last.to_frame("problem")
+    rest = [_without(command, row) for command, row in zip(commands, parts.to_numpy().tolist(), strict=True)]
+    return parts.assign(command=rest)
 
 
 def _without(command: str, values: list[str]) -> str:
     for own in filter(None, values):
-        command = re.sub(rf"(?<![^\W_]){re.escape(own)}(?![^\W_])", "", command, count=1)
+        command = re.sub(rf"^(.*)(?<![^\W_]){re.escape(own)}(?![^\W_])", r"\1", command)
     return " ".join(command.split())
-
-
-def _words(commands: list[str]) -> pd.DataFrame:
-    """With no parameters, the last word is the problem if several commands share each."""
-    cut = pd.DataFrame(
-        [command.rpartition(" ")[::2] for command in commands], columns=["command", "argument"]
-    )
-    crossed = cut["argument"].duplicated(keep=False).all() and cut["command"].duplicated(keep=False).all()
-    return cut if crossed else pd.DataFrame({"command": commands})

@@ -16,7 +16,7 @@ from ..table import SOLVED
 from ..tables.long import read_long
 from ..tables.sheet import Sheet, padded
 from ..tables.statuses import status_kind
-from ..tables.verdicts import Verdicts
+from ..tables.verdicts import Verdicts, claims_in
 from .registry import register
 
 _COLUMNS = {
@@ -91,7 +91,9 @@ def read_perprof(text: str, name: str, request: Request) -> Source:
     else:
         statuses = _statuses(sheet, options, request)
         stopped = [own for own in set(statuses) if status_kind(own) == "time_limit"]
-        verdicts = Verdicts(statuses, np.isin(statuses, stopped), ("status",))
+        verdicts = Verdicts(
+            statuses, np.isin(statuses, stopped), ("status",), claims=claims_in(sheet, "status")
+        )
     other_column = request.status_column and sheet.require(request.status_column) != "status"
     source = read_long(sheet, request, None if other_column else verdicts, summed_up=False)
     source = replace(source, layout="a perprof-py table", by_objective=by_objective)

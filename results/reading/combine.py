@@ -34,7 +34,10 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         raise ResultsError(
             f"the files hold different costs ({', '.join(costs)}): choose one that all have with --cost"
         )
-    renamings = [{} for _ in sources] if request.merge else _tell_apart(sources, notes)
+    # With a file for each problem, an algorithm is the same in all.
+    own = [tuple(source.rows["problem"].cat.categories[:2]) for source in sources if not source.run]
+    by_problem = len(set(own)) == len(sources) and all(len(names) == 1 for names in own)
+    renamings = [{} for _ in sources] if request.merge or by_problem else _tell_apart(sources, notes)
     rows = _stacked([_renamed(source, names) for source, names in zip(sources, renamings, strict=True)])
     for key, other in (_KEYS, _KEYS[::-1]):
         rows[key] = _one_spelling(rows, key, other, notes)
@@ -52,7 +55,7 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         rows = as_failed(rows, over.to_numpy(), status)
     timed_out = max(source.timed_out for source in sources)
     if IF_SOLVED in rows:
-        _require_known_words(rows, sources, request, notes)
+        _require_harmless_doubts(rows, sources, request)
         rows = rows.drop(columns=IF_SOLVED)
     cells = _without_repetitions(rows, notes)
     problems, algorithms = (pd.Index(cells[key].cat.categories, name=key) for key in _KEYS)
@@ -132,12 +135,10 @@ def _matrix(cells: pd.DataFrame) -> np.ndarray:
     return matrix
 
 
-def _require_known_words(
-    rows: pd.DataFrame, sources: Sequence[Source], request: Request, notes: list[str]
-) -> None:
-    """Unknown statuses stay failures, unless they would change the order or the wins if they were successes.
+def _require_harmless_doubts(rows: pd.DataFrame, sources: Sequence[Source], request: Request) -> None:
+    """Solves in doubt stay failures, unless they would change the order or the wins if they were successes.
 
-    They are also refused for an algorithm with no other success, since they may be its own words for one.
+    They are also refused for an algorithm with no other success, since the table may have its own way to show one.
     """
 
     def ranking(solved: pd.Series) -> tuple[list[float], list[int]]:
@@ -149,7 +150,7 @@ def _require_known_words(
         wins = (costs.eq(costs.min(axis=1), axis=0) & np.isfinite(costs)).sum()
         return list(shifted_geomean(costs, shift, penalty).rank()), list(wins)
 
-    doubts = [source.unknown for source in sources if source.unknown]
+    doubts = [doubt for source in sources for doubt in source.doubts]
     unsure = (rows[IF_SOLVED] >= 0) & (rows[IF_SOLVED] < (request.fail_at or np.inf))
     if not unsure.any():
         return
@@ -160,7 +161,6 @@ def _require_known_words(
         ranking(solved) != taken for solved in readings
     ):
         raise ResultsError("\n".join(doubt.refusal for doubt in doubts[:3]))
-    notes += [doubt.note for doubt in doubts]
 
 
 def _limit(costs: np.ndarray, sources: Sequence[Source], notes: list[str]) -> float | None:

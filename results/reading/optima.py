@@ -81,7 +81,7 @@ def without_refuted(sources: Sequence[Source]) -> list[Source]:
         wrong = (source.claims == "infeasible") & (
             rows["problem"].isin(witnesses) & (rows["status"] != "wrong")
         )
-        if wrong.any():
+        if wrong.any() and not source.checked:
             first = rows[wrong].iloc[0]
             source = replace(source, rows=as_failed(rows, wrong.to_numpy(), "wrong")).noting(
                 f"{source.name}: {wrong.sum():,} claims of infeasibility count as wrong, since another row has a "

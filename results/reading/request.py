@@ -1,5 +1,6 @@
 """What the user asks of the readers, and what each reader hands back."""
 
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -10,8 +11,13 @@ from numpy.typing import NDArray
 
 from ..store.run import Run
 
-#: The column of what a solve with an unknown status would cost as a success. It is NaN for other solves.
+#: The column of what a solve that is in doubt would cost as a success. It is NaN for other solves.
 IF_SOLVED = "cost if solved"
+
+
+def flag(name: str, *values: str) -> str:
+    """An option with its values, as it is typed in a shell."""
+    return f"--{name} {shlex.quote(','.join(values))}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -24,12 +30,11 @@ def listed(names: Collection[str], most: int = 3, between: str = ", ") -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class UnknownWords:
-    """Statuses that are not known: the rows that have one, and what to say if it matters or if it does not."""
+class Doubt:
+    """Rows that were taken as failures but may be successes, and what to say if that could change the ranking."""
 
     rows: NDArray[np.bool_]
     refusal: str
-    note: str
 
 
 @dataclass(frozen=True)
@@ -78,8 +83,9 @@ class Source:
     layout, roles  how the source was read: its form, and the columns that have each role
     timed_out      the longest time recorded for a solve that the clock stopped
     doubtful       the columns without a role that may be statuses, if they vary from solve to solve
-    claims, unknown  as in `Verdicts`; with `unknown`, the rows have the column `IF_SOLVED`
+    claims, doubts  as in `Verdicts`; with `doubts`, the rows have the column `IF_SOLVED`
     by_file        whether a file of microbenchmarks was taken as one algorithm
+    checked        whether the statuses are those of a run's check
     sentences      how the source was read, where `layout` and `roles` cannot say it
     histories      for logs: problem, algorithm, seed, and the work and value of each incumbent
     by_objective   whether a success must also come near the least objective of any algorithm
@@ -99,7 +105,8 @@ class Source:
     claims: NDArray[np.object_] | None = None
     by_file: bool = False
     by_objective: bool = False
-    unknown: UnknownWords | None = None
+    doubts: tuple[Doubt, ...] = ()
+    checked: bool = False
     sentences: tuple[str, ...] = ()
     histories: pd.DataFrame | None = None
 

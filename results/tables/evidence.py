@@ -1,72 +1,88 @@
-"""Columns that are no statuses, but show that a solve did not succeed."""
+"""Columns that are no statuses, but speak against a success: a gap, bounds, a signal, a limit, an expected answer."""
 
 import re
-import shlex
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..errors import ResultsError
-from ..table import SOLVED
+from ..text.numbers import parse_number
 from . import names
-from .roles import key_codes
 from .sheet import Sheet, plain
-from .verdicts import Verdicts
 
 _SIGNAL = re.compile(r"(exit|term|kill|killedby)?(signal|sig(num)?)")
-_ANSWERS = dict.fromkeys(("sat", "satisfiable", "optimal", "feasible"), 1)
-_ANSWERS |= dict.fromkeys(("unsat", "unsatisfiable", "infeasible"), -1)
+_BOUNDS = re.compile(r"(best|final|obj)?(lb|ub|(lower|upper|primal|dual|best|obj)?bound)")
+#: The gap at which most solvers stop, and the same as a percentage.
+_GAP, _PERCENT = 1e-4, 1e-2
+#: Whether each of these words says that there is a solution.
+ANSWERS = dict.fromkeys(("sat", "satisfiable", "optimal", "feasible"), 1)
+ANSWERS |= dict.fromkeys(("unsat", "unsatisfiable", "infeasible"), -1)
 
 
-def with_evidence(sheet: Sheet, verdicts: Verdicts | None, free: Sequence[str]) -> Verdicts | None:
-    """The verdicts, with a failure for a process that a signal ended and for an answer against the expected one."""
+@dataclass(frozen=True, eq=False)
+class Objection:
+    """The `rows` that some `columns` speak against, and their `status` if heeded. A `doubt` says why they may fail."""
+
+    columns: Sequence[str]
+    rows: NDArray[np.bool_]
+    status: str | NDArray[np.object_]
+    doubt: str = ""
+
+
+def objections(
+    sheet: Sheet, free: Sequence[str], status: str | None, problems: NDArray[np.integer]
+) -> Iterator[Objection]:
+    """What the `free` columns hold against each row. `status` is the column of statuses, if there is one."""
+
+    def by_solve(rows: NDArray[np.bool_], values: NDArray[np.float64]) -> NDArray[np.bool_]:
+        # A value that all the solves of each problem share describes the problem.
+        shared = (
+            pd.Series(values).groupby(problems).nunique(dropna=False).max() == 1 < np.bincount(problems).max()
+        )
+        return rows & (not shared)
+
+    numeric = [name for name in free if sheet.has_numbers(name)]
+    objectives = [name for name in numeric if name in names.OBJECTIVE]
     for name in free:
-        if _SIGNAL.fullmatch(plain(name)) and _are_signals(numbers := np.nan_to_num(sheet.numbers(name))):
-            failed, status, cause = numbers != 0, "killed", "were ended by a signal"
-        elif name in names.EXPECTED and verdicts and verdicts.columns:
-            failed = _answers(sheet, name) * _answers(sheet, verdicts.columns[0]) < 0
-            status, cause = "wrong", "contradict the expected answer"
-        else:
-            continue
-        known = verdicts or Verdicts(np.full(len(sheet.frame), SOLVED, dtype=object))
-        if (failed := failed & (known.statuses == SOLVED)).any():
-            note = f"{sheet.name}: by column {name!r}, {failed.sum():,} of the solves {cause}, and count as {status}."
-            clock = failed & (status == "killed")
-            verdicts = replace(
-                known,
-                statuses=np.where(failed, status, known.statuses),
-                out_of_time=clock if known.out_of_time is None else clock | known.out_of_time,
-                columns=(*known.columns, name),
-                notes=(*known.notes, note),
+        if "gap" in plain(name) and name in names.QUALITY:
+            words = sheet.words(name).categories
+            gaps = np.abs([parse_number(word.rstrip("% "), sheet.decimal_mark) for word in words])[
+                sheet.words(name).codes
+            ]
+            # Beside a status, a bare gap gets the benefit of the doubt that it is a percentage.
+            percent = status or "%" in name + "".join(words[:100])
+            yield Objection(
+                [name], by_solve(gaps > (_PERCENT if percent else _GAP), gaps), "open_gap", "is an open gap"
             )
-    return verdicts
-
-
-def require_objectives(
-    sheet: Sheet, keys: Sequence[Sequence[str]], free: Sequence[str], timed: NDArray[np.bool_]
-) -> None:
-    """With no status, refuse a solve that has a cost but no objective, where both its `keys` have one elsewhere."""
-    for name in free:
-        if name in names.OBJECTIVE and sheet.has_numbers(name):
+        elif _SIGNAL.fullmatch(plain(name)):
+            signals = np.abs(np.nan_to_num(sheet.numbers(name)))
+            yield Objection([name], (signals != 0) & (signals.min() == 0) & (signals.max() < 65), "killed")
+        elif name in names.EXPECTED and status:
+            said, known = (
+                [ANSWERS.get(plain(word), 0) for word in sheet.words(own)] for own in (status, name)
+            )
+            yield Objection([name], np.multiply(said, known) < 0, "wrong")
+        elif name in objectives and not status:
             finite = pd.Series(np.isfinite(sheet.numbers(name)))
-            usual = [finite.groupby(key_codes(sheet, key)).transform("any") for key in keys]
-            if (lacking := timed & ~finite.to_numpy() & np.all(usual, axis=0)).any():
-                raise ResultsError(
-                    f"{sheet.place(int(np.argmax(lacking)), name)}: this solve has a cost but no finite objective, "
-                    f"so it may have failed. Pass --where {shlex.quote(f'{name}>-inf')} --where "
-                    f"{shlex.quote(f'{name}<inf')} if such solves did, or --ignore {shlex.quote(name)} if not."
-                )
+            lacking = ~finite & finite.groupby(problems).transform("any")
+            yield Objection([name], lacking.to_numpy(), "failed", "is no finite objective")
+    bounds = [name for name in numeric if _BOUNDS.fullmatch(plain(name))]
+    if bounds and len(ends := list(dict.fromkeys([*bounds, *objectives]))[:2]) == 2:
+        one, other = map(sheet.numbers, ends)
+        with np.errstate(invalid="ignore"):
+            gaps = np.abs(one - other) / np.fmax(np.fmin(np.abs(one), np.abs(other)), 1)
+        yield Objection(
+            ends, by_solve(gaps > (_PERCENT if status else 2 * _GAP), gaps), "open_gap", "leaves a gap open"
+        )
 
 
-def _are_signals(numbers: NDArray[np.float64]) -> bool:
-    return bool((numbers == 0).any() and np.isin(np.abs(numbers), np.arange(65)).all())
-
-
-def _answers(sheet: Sheet, column: str) -> NDArray[np.int64]:
-    """1 where a column says that there is a solution, −1 where it says that there is none, and else 0."""
-    words = sheet.words(column)
-    answers = [_ANSWERS.get(plain(word), 0) for word in words.categories]
-    return np.asarray(np.take(answers, words.codes), np.int64)
+def stated_limits(sheet: Sheet, cost: str, free: Sequence[str]) -> NDArray[np.float64]:
+    """Each row's time limit in the unit of the column `cost`, or NaN where the table states none."""
+    for name in free:
+        if name in names.TIME_LIMIT and sheet.has_numbers(name):
+            own, other = (names.SECONDS[names.split_unit(column)[1] or "s"] for column in (name, cost))
+            limits = sheet.numbers(name) * (own / other if own <= other else round(own / other))
+            return np.where((limits > 0) & np.isfinite(limits), limits, np.nan)
+    return np.full(len(sheet.frame), np.nan)

@@ -16,7 +16,7 @@ from ..errors import ResultsError
 from ..text.decoding import decode, read_bytes
 from .aligned import aligned_rows, joined_header
 from .header import HEADER_LINES, Row, filled, find_header, is_key, is_number, under_header
-from .markup import without_markup
+from .markup import with_index_names, without_markup
 from .names import PROBLEM
 from .sheet import Sheet, padded
 from .statuses import status_kind
@@ -50,6 +50,8 @@ def delimited_sheet(text: str, name: str) -> Sheet:
         separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(head, mark))
         if separator in "| " and re.search(r"\|", "".join(head)) and _bars_only_group(head):
             return replace(delimited_sheet(text.replace("|", " "), name), rules=rules)
+        if separator == " " and (moved := with_index_names(text, name)) != text:
+            return replace(delimited_sheet(moved, name), rules=rules)
         lines = [line.strip() for line in head] if separator == " " else head
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         sample = [(row, reader.line_num) for row in reader]

@@ -52,9 +52,23 @@ def find_header(rows: Sequence[Row], name: str) -> int:
         names_above_data = filled(row) > 1 and not _has_numbers(row) and _has_numbers(below)
         later = [rows[other] for other in used[place + 1 : place + 30]]
         scores = _has_numbers(row) and any(_heads(other, row, usual[0][0]) for other in later)
+        if _staggered(row, below):
+            return index
         if not (remark or title or scores) and (reach[index] >= usual[0][0] or names_above_data):
             return index
     return used[0]
+
+
+def _staggered(row: Row, below: Row) -> bool:
+    """Whether `below` names the index, in just the leading columns that the names in `row` leave blank."""
+    named = filled(below)
+    return (
+        0 < named == filled(below[:named])
+        and not filled(row[:named])
+        and filled(row) == len(row) - named
+        and not _has_numbers(below)
+        and len(row) == len(below)
+    )
 
 
 def _has_numbers(row: Row) -> bool:
@@ -142,7 +156,7 @@ def _header_rows(top: Sequence[Row], above: Row) -> tuple[list[str], list[str], 
     index = top[count] if len(top) > count + 1 else []
     named = filled(index)
     if 0 < named < len(index) and filled(index[:named]) == named:
-        keyed = index[0] in PROBLEM or is_key(index[0])
+        keyed = index[0] in PROBLEM or is_key(index[0]) or (named > 1 and not any(lower[:named]))
         if not re.search(r"\d", index[0]) and (keyed or lower[named - 1] in ALGORITHM or any(upper)):
             lower[:named], upper[:named], count = index[:named], [""] * named, count + 1
     return upper, lower, count

@@ -3,17 +3,20 @@
 import re
 import shlex
 from dataclasses import replace
+from itertools import takewhile
 
 from ..errors import ResultsError
 from ..reading.filters import filtered
-from ..reading.request import Request, Source
+from ..reading.request import Request, Source, flag
 from ..table import CONFIRMED
 from . import names
 from .groups import Groups, find_groups, stacked, transposed
+from .header import is_number
 from .long import read_long
 from .outcomes import holds_costs
 from .roles import COST_COLUMNS, find_keys, first_key
 from .sheet import Sheet
+from .statuses import status_kind
 from .summaries import without_remarks
 from .verdicts import holds_statuses
 from .wide import algorithm_columns, read_wide
@@ -23,6 +26,7 @@ _RUN_COLUMNS = {"problem", "algorithm", "status", "time", "iterations", "objecti
 
 def read_table(sheet: Sheet, request: Request) -> Source:
     """Read a sheet in whichever layout it has."""
+    sheet = _with_index_filled(_with_header(sheet, request))
     early = {name: value for name, value in request.where.items() if sheet.find(name)}
     sheet = filtered(without_remarks(sheet), replace(request, where=early))
     request = replace(
@@ -34,7 +38,9 @@ def read_table(sheet: Sheet, request: Request) -> Source:
         )
         source = read_long(filtered(sheet, request), own)
         # A run charges its limit, however long a solve took to stop, and its table must give the same means.
-        return replace(source, doubtful=(), timed_out=0.0 if request.fail_at else source.timed_out)
+        return replace(
+            source, doubtful=(), checked=True, timed_out=0.0 if request.fail_at else source.timed_out
+        )
     if not sheet.find(*names.ALGORITHM_COLUMNS) and not request.algorithm_column:
         groups = find_groups(sheet, request, sheet.named(request.problem_column))
         cost = sheet.find(*COST_COLUMNS)
@@ -47,6 +53,41 @@ def read_table(sheet: Sheet, request: Request) -> Source:
     if algorithm or _is_one_solver(sheet, request, problem):
         return read_long(sheet, request)
     return read_wide(sheet, request, problem or first_key(sheet))
+
+
+def _with_header(sheet: Sheet, request: Request) -> Sheet:
+    """The sheet, unless its header looks like one of its rows: a name recurs in its column, or the rest are costs."""
+    first, *others = header = list(sheet.frame)
+    known = (names.PROBLEM, names.ALGORITHM, names.TIME, names.PROBLEM_COLUMNS)
+    named = any(name in own for name in header for own in known if not re.search(r"\d", name))
+    if request.problem_column or named or first == "column 1":
+        return sheet
+    numbers = [name for name in others if is_number(name)]
+    recurs = any(name in sheet.sample.words(name).categories for name in header if not is_number(name))
+    if recurs or (
+        numbers
+        and all(name in numbers or status_kind(name) or not sheet.has_numbers(name) for name in others)
+    ):
+        raise ResultsError(
+            f"{sheet.name} seems to have no header: add a first line such as problem,solver,time or "
+            f"problem,solver1,solver2, or pass {flag('problem-column', first)} if that line is the header"
+        )
+    return sheet
+
+
+def _with_index_filled(sheet: Sheet) -> Sheet:
+    """Fill the outer levels of an index, whose names pandas and merged cells write only where they change."""
+    outer = list(takewhile(lambda name: "" in sheet.sample.words(name).categories, sheet.frame.columns[:-2]))
+    if not outer or any("" in sheet.words(name)[:1] for name in outer):
+        return sheet
+    filled = sheet.frame.assign(
+        **{name: sheet.frame[name].mask(sheet.words(name) == "").ffill() for name in outer}
+    )
+    # One blank name is a slip. In an index there are many, and the next level tells their rows apart.
+    many = (sheet.words(outer[0]) == "").mean() >= 0.25
+    keys = filled.iloc[:, : len(outer) + 1]
+    crossed = keys.iloc[:, -1].duplicated().any() and not keys.duplicated().any()
+    return replace(sheet, frame=filled) if many and crossed else sheet
 
 
 def read_groups(sheet: Sheet, groups: Groups, request: Request) -> Source:

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ..reading.request import IF_SOLVED, Request, Source
 from . import names
-from .evidence import require_objectives, with_evidence
-from .outcomes import read_outcomes
-from .repeats import require_repetitions, summary_rows
+from .evidence import stated_limits
+from .outcomes import longest, read_outcomes
+from .repeats import require_repetitions, without_summary_rows
 from .roles import find_cost, find_keys, find_unit, first_key, joined_names, key_codes, require_costs, unclear
 from .sheet import Sheet, plain
-from .verdicts import Verdicts, at_stated_limit, find_verdicts, may_be_status, stated_limits
+from .verdicts import Verdicts, find_verdicts, may_be_status
 
 
 def read_long(
@@ -36,85 +35,69 @@ def read_long(
     cost = find_cost(sheet, request, [*problem, *algorithm])
     sheet.require_clear_marks(cost)
     require_costs(sheet, [cost], request)
-    notes, own_rule = list(sheet.notes), verdicts is not None
+    own_rule = verdicts is not None
     if summed_up and not own_rule:
-        summaries, remarks = summary_rows(
-            sheet, problem, _by_problem(sheet, problem, algorithm, cost), request
-        )
-        sheet = sheet.only(~summaries) if summaries.any() else sheet
-        notes += remarks
+        sheet = without_summary_rows(sheet, problem, algorithm, [cost], request)
+    notes = list(sheet.notes)
     unit = None if checked else find_unit(sheet, cost, [*problem, *algorithm])
     taken = [*problem, *algorithm, cost, *(unit[:1] if unit else ())]
     free = [name for name in sheet.frame if name not in taken]
-    if not own_rule:
+    if verdicts is None:
         timed = ~np.isnan(sheet.numbers(cost))
         timed[~timed] = [bool(re.match(r"<?\d", str(cell))) for cell in sheet.frame[cost].to_numpy()[~timed]]
-        verdicts = find_verdicts(sheet, free, key_codes(sheet, problem), timed, request)
-        if not verdicts:
-            require_objectives(sheet, [problem, algorithm], free, timed & np.isfinite(sheet.numbers(cost)))
-        if request.success and not verdicts:
+        verdicts = find_verdicts(sheet, free, pd.factorize(key_codes(sheet, problem))[0], timed, request)
+        if request.success and not verdicts.columns:
             notes.append(f"--success has no effect on {sheet.name}, which has no column of statuses.")
-        verdicts = verdicts or (
-            at_stated_limit(sheet, cost, free) if names.is_time(cost) and not unit else None
-        )
-        verdicts = verdicts if request.status_column else with_evidence(sheet, verdicts, free)
-    status = verdicts.columns if verdicts else ()
-    free = [name for name in free if name not in status]
+    free = [name for name in free if name not in verdicts.columns or name in names.QUALITY]
     if not checked:
         require_repetitions(sheet, problem, algorithm, free)
+    label = "time" if unit and not plain(cost).startswith("cpu") else _label(sheet, cost)
+    limits = stated_limits(sheet, cost, free if names.is_time(label) and not (unit or checked) else [])
+    # With no status, a solve that took as long as its limit allows was stopped.
+    over = (sheet.numbers(cost) >= limits) & (verdicts.claims is None and not own_rule)
     outcomes = read_outcomes(
-        sheet, cost, request, verdicts.statuses if verdicts else None, unit[1] if unit else None
+        sheet, cost, request, np.where(over, "time_limit", verdicts.statuses), unit[1] if unit else None
     )
     only = request.label(sheet.name)
     if not algorithm:
         notes.append(f"{sheet.name} has no column of algorithms, so all its rows are {only!r}.")
     rows = {
         "problem": joined_names(sheet, problem),
-        "algorithm": joined_names(sheet, algorithm)
-        if algorithm
-        else pd.Categorical([only]).repeat(len(sheet.frame)),
+        "algorithm": joined_names(sheet, algorithm) if algorithm else pd.Categorical([only] * len(over)),
         "status": pd.Categorical(outcomes.statuses),
         "cost": outcomes.costs,
     }
-    label = "time" if unit and not plain(cost).startswith("cpu") else _label(sheet, cost)
     for name in sheet.frame:
         if name == cost:
             rows.setdefault(label, outcomes.measured)
         elif name in free and name not in (*rows, label):
             rows[name] = sheet.carried(name)
-    clocked = (
-        verdicts.out_of_time if verdicts and (names.is_time(label) or not names.is_measure(label)) else None
-    )
-    timed_out = outcomes.limit or 0.0
-    if clocked is not None:
-        spent = outcomes.measured
-        if not unit and names.is_time(label) and (stated := stated_limits(sheet, cost, free)):
-            spent = np.where(spent > 0, spent, stated[1])
-        timed_out = max(timed_out, _longest(spent[clocked & np.isinf(outcomes.costs)]))
-    if verdicts and verdicts.unknown:
-        rows[IF_SOLVED] = np.where(verdicts.unknown.rows, outcomes.measured, np.nan)
-    roles: dict[str, Sequence[str]] = {
-        "problem": problem,
-        "algorithm": algorithm,
-        "cost": [cost],
-        "unit": unit[:1] if unit else (),
+    stopped = over | (verdicts.out_of_time is not None and verdicts.out_of_time) & np.isinf(outcomes.costs)
+    spent = np.where(outcomes.measured > 0, outcomes.measured, limits)[stopped]
+    if verdicts.doubts:
+        rows[IF_SOLVED] = np.where(
+            np.any([own.rows for own in verdicts.doubts], 0), outcomes.measured, np.nan
+        )
+    roles = {"problem": problem, "algorithm": algorithm, "cost": [cost], "unit": [unit[0]] if unit else []}
+    roles |= {
+        "status": list(verdicts.columns),
+        "repetition": [name for name in free if name in names.REPETITION],
     }
-    roles |= {"status": status, "repetition": [name for name in free if name in names.REPETITION]}
-    roles["not ranked"] = [name for name in free if name not in names.REPETITION]
+    roles["not ranked"] = [name for name in free if name not in (*roles["repetition"], *verdicts.columns)]
     return Source(
         sheet.name,
         pd.DataFrame(rows),
         label,
-        outcomes.limit,
-        (*notes, *(verdicts.notes if verdicts else ())),
+        longest([outcomes.limit or 0, *limits[limits > 0]]) or None,
+        (*notes, *verdicts.notes),
         layout="a row for each solve",
         roles=roles,
-        timed_out=timed_out,
-        doubtful=()
-        if own_rule
-        else tuple(name for name in free if name in rows and may_be_status(sheet, name)),
-        claims=verdicts.claims if verdicts else None,
-        unknown=verdicts.unknown if verdicts else None,
+        timed_out=longest(
+            [outcomes.limit or 0, *(spent if names.is_time(label) or not names.is_measure(label) else [])]
+        ),
+        doubtful=tuple(name for name in free if name in rows and not own_rule and may_be_status(sheet, name)),
+        claims=verdicts.claims if verdicts.claims is not None or own_rule else outcomes.claims,
+        doubts=verdicts.doubts,
     )
 
 
@@ -124,11 +107,6 @@ def _with_sum(sheet: Sheet, cost: str | None) -> Sheet:
         return sheet
     parts = pd.DataFrame({part: sheet.numbers(sheet.require(part.strip())) for part in cost.split("+")})
     return replace(sheet, frame=sheet.frame.assign(**{cost: parts.sum(axis=1, min_count=1).to_numpy()}))
-
-
-def _longest(times: NDArray[np.float64]) -> float:
-    # A number such as 1e20 stands for "never", and is no time that was measured.
-    return float(times[times < 1e15].max(initial=0.0))
 
 
 def _only_key(sheet: Sheet, request: Request, algorithm: Sequence[str]) -> list[str]:
@@ -141,17 +119,6 @@ def _only_key(sheet: Sheet, request: Request, algorithm: Sequence[str]) -> list[
     if not algorithm and others[:1] == [sheet.frame.columns[0]]:
         return first_key(sheet)
     raise unclear(sheet, "names the problem", "--problem-column")
-
-
-def _by_problem(
-    sheet: Sheet, problem: Sequence[str], algorithm: Sequence[str], cost: str
-) -> NDArray[np.float64]:
-    """The costs as problems × algorithms."""
-    words, columns = sheet.words(problem[0]), pd.factorize(key_codes(sheet, algorithm))[0]
-    values = np.full((len(words.categories), min(columns.max() + 1, 50)), np.nan)
-    shown = columns < 50
-    values[words.codes[shown], columns[shown]] = sheet.numbers(cost)[shown]
-    return values
 
 
 def _label(sheet: Sheet, column: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import ResultsError
 from ..reading.request import Request
@@ -29,6 +29,19 @@ class Outcomes:
     statuses: NDArray[np.object_]
     measured: NDArray[np.float64]
     limit: float | None = None
+
+    @property
+    def claims(self) -> NDArray[np.object_]:
+        """What each row asserts, where a cost cell is all that it has."""
+        claims = np.full(len(self.costs), "optimal", dtype=object)
+        claims[self.statuses == "infeasible"] = "infeasible"
+        return claims
+
+
+def longest(times: ArrayLike) -> float:
+    """The largest time, or 0. A number such as 1e20 stands for "never", and is no time that was measured."""
+    values = np.asarray(times, float)
+    return float(values[values < 1e15].max(initial=0.0))
 
 
 def read_outcomes(
@@ -115,7 +128,7 @@ def _failure(text: str, request: Request) -> str | None:
     kind = status_kind(text)
     if kind in (None, SOLVED) or plain(text) in ("feasible", "other", "user"):
         return None
-    return kind if kind in (MISSING, "time_limit") else "failed"
+    return kind if kind in (MISSING, "time_limit") or plain(text) == "infeasible" else "failed"
 
 
 def _meaning(text: str, decimal: str, request: Request) -> tuple[float, str, float | None] | None:

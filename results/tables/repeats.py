@@ -1,6 +1,5 @@
 """Rows that are no solves of their own: summaries, and repetitions as against changes of a setting."""
 
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,18 +7,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
-from ..reading.request import Request
+from ..reading.request import Request, flag
 from . import names
 from .roles import key_codes
 from .sheet import Sheet, clean, plain
 from .summaries import find_summaries
 
 
-def summary_rows(
-    sheet: Sheet, problem: Sequence[str], values: NDArray[np.float64], request: Request
-) -> tuple[NDArray[np.bool_], tuple[str, ...]]:
-    """The rows that sum up the others, with a note. `values` has a row for each name in the first `problem` column."""
-    words = sheet.words(problem[0])
+def without_summary_rows(
+    sheet: Sheet, problem: Sequence[str], algorithm: Sequence[str], costs: Sequence[str], request: Request
+) -> Sheet:
+    """The sheet without the rows that sum up the others. Each gets a note."""
+    words, columns = sheet.words(problem[0]), pd.factorize(key_codes(sheet, algorithm))[0]
+    values, few = (
+        np.full((len(words.categories), min(columns.max() + 1, 50), len(costs)), np.nan),
+        columns < 50,
+    )
+    values[words.codes[few], columns[few]] = np.column_stack([sheet.numbers(name)[few] for name in costs])
+    values = values.reshape(len(values), -1)
     # The codes count up in order of appearance, so no sort is needed to find where each first stands.
     starts = np.flatnonzero(np.diff(np.maximum.accumulate(words.codes), prepend=-1))
     labels, lines = list(words.categories), sheet.frame.index[starts]
@@ -38,13 +43,11 @@ def summary_rows(
         doubtful = dict.fromkeys(ruled, "stands under a closing rule") | doubtful
     for row, reason in doubtful.items():
         raise ResultsError(
-            f"{sheet.name}, line {lines[row]}: {labels[row]!r} {reason}. Pass --ignore {shlex.quote(labels[row])} "
-            f"if it sums up the table, or --problems {shlex.quote('*,' + labels[row])} if it is a problem."
+            f"{sheet.name}, line {lines[row]}: {labels[row]!r} {reason}. Pass {flag('ignore', labels[row])} if it "
+            f"sums up the table, or {flag('problems', '*', labels[row])} if it is a problem."
         )
-    notes = tuple(
-        f"{sheet.name}, line {lines[row]}: left out the summary row {labels[row]!r}." for row in sure
-    )
-    return np.isin(words.codes, sure), notes
+    notes = [f"{sheet.name}, line {lines[row]}: left out the summary row {labels[row]!r}." for row in sure]
+    return sheet.only(~np.isin(words.codes, sure)).noting(*notes) if sure else sheet
 
 
 def _is_function(label: str, row: int, values: NDArray[np.float64]) -> bool:
@@ -97,14 +100,15 @@ def _not_repetitions(
     sheet: Sheet, rows: NDArray[np.intp], column: str, problem: Sequence[str], algorithm: Sequence[str]
 ) -> ResultsError:
     values = list(dict.fromkeys(sheet.words(column)[rows]))
-    choices = [f"--where {shlex.quote(f'{column}={values[-1]}')} to keep one value"]
-    for option, key in (("algorithm", algorithm), ("problem", problem)):
-        if key:
-            choices.append(
-                f"--{option}-column {shlex.quote(','.join([*key, column]))} to make each its own {option}"
-            )
+    keys = {"algorithm": algorithm, "problem": problem}
+    choices = [f"{flag('where', f'{column}={values[-1]}')} to keep one value"]
+    choices += [
+        f"{flag(f'{own}-column', *key, column)} to make each its own {own}"
+        for own, key in keys.items()
+        if key
+    ]
     return ResultsError(
         f"{sheet.name}, line {sheet.frame.index[rows[0]]}: the rows of {sheet.words(problem[0])[rows[0]]!r} differ "
         f"in {column!r} ({', '.join(values[:4])}), so they may not be repetitions. Pass {', '.join(choices)}, or "
-        f"--ignore {shlex.quote(column)} to pool them."
+        f"{flag('ignore', column)} to pool them."
     )

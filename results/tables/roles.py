@@ -1,6 +1,5 @@
 """Which columns name the problem and the algorithm, and which hold the cost and its unit."""
 
-import math
 import re
 import shlex
 from collections.abc import Sequence
@@ -11,7 +10,6 @@ from numpy.typing import NDArray
 
 from ..errors import ResultsError
 from ..reading.request import Request
-from ..text.numbers import parse_number
 from . import names
 from .outcomes import holds_costs
 from .sheet import Sheet, plain
@@ -53,11 +51,6 @@ def find_keys(sheet: Sheet, request: Request) -> tuple[list[str], list[str]]:
 def first_key(sheet: Sheet) -> list[str]:
     """The column that names the problems where no header says so: the first, unless it holds costs too."""
     first, *others = sheet.frame.columns
-    if others and first != "column 1" and all(math.isfinite(parse_number(name, ",")) for name in others):
-        raise ResultsError(
-            f"{sheet.name} seems to have no header: add a first line such as problem,solver1,solver2, "
-            f"or pass --problem-column {first!r} if the algorithms are named by numbers"
-        )
     numbers = sheet.numbers(first)
     if np.isfinite(numbers).mean() < 0.5:
         unique = [name for name in sheet.frame if not sheet.has_numbers(name) and not _repeats(sheet, [name])]

@@ -69,4 +69,6 @@ def status_kind(text: str) -> str | None:
     if kind := next((kind for kind, pattern in _KINDS.items() if pattern.search(word)), None):
         return kind
     words = [word for word in tokens(text) if not _AROUND.fullmatch(word)]
+    if denied := re.search(r"(?i)[\W_](false|no|not)\W*$|[:=]\s*0$", text):
+        return "failed" if denied[1] else None
     return SOLVED if _SUCCESS.search(word) or (words and all(map(_SUCCESS_WORDS.fullmatch, words))) else None

@@ -1,7 +1,6 @@
 """Wide tables: a row for each problem, and a column for each algorithm among others that describe it."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,24 +8,23 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from ..reading.request import Request, Source
+from ..reading.request import Request, Source, flag
+from ..table import SOLVED
 from . import names
+from .evidence import stated_limits
 from .groups import seconds_in
-from .outcomes import holds_costs, read_outcomes
-from .repeats import require_repetitions, summary_rows
+from .outcomes import holds_costs, longest, read_outcomes
+from .repeats import require_repetitions, without_summary_rows
 from .roles import describes_problem, find_unit, is_whole, joined_names, require_costs
 from .sheet import Sheet, tokens
-from .verdicts import at_stated_limit, holds_statuses
+from .verdicts import holds_statuses
 
 
 def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
     others = [name for name in sheet.frame if name not in problem and name != "column 1"]
-    values = np.full((len(sheet.words(problem[0]).categories), len(others)), np.nan)
-    for k, name in enumerate(others):
-        values[sheet.words(problem[0]).codes, k] = sheet.numbers(name)
-    summaries, notes = summary_rows(sheet, problem, values, request)
-    sheet = sheet.only(~summaries) if summaries.any() else sheet
-    algorithms = algorithm_columns(sheet, request, others)
+    whole, sheet = sheet, without_summary_rows(sheet, problem, [], others or problem, request)
+    margins = set(whole.words(problem[0]).categories) - set(sheet.words(problem[0]).categories)
+    algorithms = algorithm_columns(sheet, request, [name for name in others if name not in margins])
     if not algorithms:
         raise ResultsError(
             f"{sheet.name} has no column of costs among: {', '.join(sheet.frame)}. Expected a column for each "
@@ -38,13 +36,14 @@ def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
     _require_clear_roles(sheet, request, algorithms, described)
     require_repetitions(sheet, problem, [], described)
     labels, scales = _in_one_unit(sheet, algorithms)
-    outcomes, stopped = [], [0.0]
+    outcomes, limits, stopped = [], [], []
     for name, scale in zip(algorithms, scales, strict=True):
-        ends = None if unit else at_stated_limit(sheet, name, described)
-        outcomes.append(
-            read_outcomes(sheet, name, request, ends.statuses if ends else None, unit[1] if unit else scale)
-        )
-        stopped += list(outcomes[-1].measured[ends.out_of_time]) if ends else []
+        stated = stated_limits(sheet, name, [] if unit else described)
+        over = sheet.numbers(name) >= stated
+        statuses = np.where(over, "time_limit", SOLVED).astype(object) if over.any() else None
+        outcomes.append(own := read_outcomes(sheet, name, request, statuses, unit[1] if unit else scale))
+        limits += [own.limit or 0, longest(stated) * (scale or 1)]
+        stopped += [own.limit or 0, *own.measured[over]]
     each = np.tile(np.arange(len(sheet.frame)), len(algorithms))
     rows = {
         "problem": joined_names(sheet, problem)[each],
@@ -53,22 +52,18 @@ def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
         "cost": np.concatenate([column.costs for column in outcomes]),
     }
     rows |= {name: sheet.carried(name)[each] for name in described if name not in rows}
-    if request.success:
-        notes += (f"--success has no effect on {sheet.name}, which has no column of statuses.",)
+    idle = f"--success has no effect on {sheet.name}, which has no column of statuses."
+    units = [unit[0]] if unit else []
     return Source(
         sheet.name,
         pd.DataFrame(rows),
         request.cost,
-        max((column.limit for column in outcomes if column.limit), default=None),
-        sheet.notes + notes,
-        timed_out=max(stopped + [column.limit or 0.0 for column in outcomes]),
+        longest(limits) or None,
+        sheet.notes + (idle,) * bool(request.success),
+        timed_out=longest(stopped),
         layout="a column for each algorithm",
-        roles={
-            "problem": problem,
-            "algorithms": algorithms,
-            "unit": unit[:1] if unit else (),
-            "not ranked": described,
-        },
+        roles={"problem": problem, "algorithms": algorithms, "unit": units, "not ranked": described},
+        claims=np.concatenate([column.claims for column in outcomes]),
     )
 
 
@@ -131,14 +126,22 @@ def _sums_up(sheet: Sheet, column: str, rivals: Sequence[str]) -> bool:
         column in names.ACROSS_ALGORITHMS or not re.search("(?i)rank|diff", column)
     ):
         return bool(rivals)
-    if len(rivals) < 2:
-        return False
+    kinds = ("min", "max", "mean", "median", "sum", "std", "geometric mean")
+    return bool(
+        _statistic(sheet, column, rivals, kinds, 0.02 if column in names.ACROSS_ALGORITHMS else 1e-9, 0.8)
+    )
+
+
+def _statistic(
+    sheet: Sheet, column: str, rivals: Sequence[str], kinds: Sequence[str], error: float, share: float
+) -> str:
+    """Which statistic of the `rivals` a column holds, to a relative `error` in this `share` of its rows, or ""."""
     others = pd.DataFrame({name: sheet.sample.numbers(name) for name in rivals})
-    statistics = [others.agg(kind, axis=1) for kind in ("min", "max", "mean", "median", "sum", "std")]
-    statistics.append(np.exp(np.log(others.where(others > 0)).mean(axis=1)))
-    own = sheet.sample.numbers(column)
-    tolerance = 0.02 if column in names.ACROSS_ALGORITHMS else 1e-9
-    return any(np.isclose(own, values, rtol=tolerance, equal_nan=True).mean() >= 0.8 for values in statistics)
+    for kind in kinds if len(rivals) > 1 else ():
+        values = np.exp(np.log(others[others > 0]).mean(axis=1)) if " " in kind else others.agg(kind, axis=1)
+        if np.isclose(sheet.sample.numbers(column), values, rtol=error, equal_nan=True).mean() >= share:
+            return kind
+    return ""
 
 
 def _require_clear_roles(
@@ -150,65 +153,60 @@ def _require_clear_roles(
         if name == request.status_column or (worded and len(sheet.words(name).categories) > 1):
             raise ResultsError(
                 f"{sheet.name}: column {name!r} holds statuses, but it is not clear whose. Name it like "
-                f"'{algorithms[0]}_status', or pass --ignore {shlex.quote(name)} if it describes the problem."
+                f"'{algorithms[0]}_status', or pass {flag('ignore', name)} if it describes the problem."
             )
     sheet.named(request.status_column)
-    fractional = [name for name in algorithms if _share_with_fraction(sheet, name) >= 0.9]
     for name in algorithms:
         if re.fullmatch(r"column \d+", name):
             raise ResultsError(f"{sheet.name}: {name} has costs but no name; write one in the header")
         sheet.require_clear_marks(name)
-        if name.casefold() in request.named_algorithms() or names.algorithm_likeness([name]) > 0:
-            continue
-        cells = sheet.sample.frame[name]
-        counts = len(cells) > 2 and all(isinstance(cell, str) and cell.strip().isdecimal() for cell in cells)
-        if sum(_shape(other) == _shape(name) for other in algorithms) > 1:
-            continue
-        if counts and len(fractional) > 1:
-            reason = "has whole numbers where the others have fractions"
-        elif unlike := _unlike_a_rival(sheet, name, algorithms):
-            reason = unlike
-        elif (
-            names.is_time(name)
-            and names.PART_OF_TIME.mentioned(name)
-            and not all(map(names.is_time, algorithms))
-        ):
-            reason = "is named like a part of a solve"
-        elif len(algorithms) > 2 and (
-            name in names.ACROSS_ALGORITHMS or name in names.EFFORT or name in names.YES
-        ):
-            reason = "is not named like an algorithm"
-        else:
-            continue
-        raise ResultsError(
-            f"{sheet.name}: column {name!r} {reason}. Pass --ignore {shlex.quote(name)} if it describes the "
-            f"problem, or --algorithms {shlex.quote(','.join(algorithms))} if it is an algorithm."
-        )
-
-
-def _shape(name: str) -> str:
-    """The same for the names of a series, such as A and B, or v1 and v2."""
-    return "A" if len(name) == 1 and name.isupper() else re.sub(r"\d+", "0", name)
+    # Names such as A and B, or v1 and v2, are a series of rivals.
+    shapes = ["A" if len(name) == 1 and name.isupper() else re.sub(r"\d+", "0", name) for name in algorithms]
+    for name, shape in zip(algorithms, shapes, strict=True):
+        known = name.casefold() in request.named_algorithms() or names.algorithm_likeness([name]) > 0
+        if not known and shapes.count(shape) == 1 and (reason := _unlike_a_rival(sheet, name, algorithms)):
+            raise ResultsError(
+                f"{sheet.name}: column {name!r} {reason}. Pass {flag('ignore', name)} if it describes the "
+                f"problem, or {flag('algorithms', *algorithms)} if it is an algorithm."
+            )
 
 
 def _unlike_a_rival(sheet: Sheet, column: str, algorithms: Sequence[str]) -> str | None:
-    """Why a column's numbers suggest a statistic of the others, or another quantity."""
-    own = sheet.sample.numbers(column)
-    if len(own) < 3 or not 2 < len(algorithms) < 200:
+    """Why a column seems to hold a statistic of the others, or another quantity."""
+    rivals = [name for name in algorithms if name != column][:200]
+    if names.is_time(column) and names.PART_OF_TIME.mentioned(column) and not all(map(names.is_time, rivals)):
+        return "is named like a part of a solve"
+    measured = names.QUALITY.mentioned(column) and not any(map(names.QUALITY.mentioned, rivals))
+    if len(rivals) > 1 and (
+        measured or any(column in own for own in (names.ACROSS_ALGORITHMS, names.EFFORT, names.YES))
+    ):
+        return "is not named like an algorithm"
+    own, others = sheet.sample.numbers(column), np.array([sheet.sample.numbers(name) for name in rivals])
+    if len(own) < 3 or len(rivals) < 2:
         return None
-    others = np.array([sheet.sample.numbers(name) for name in algorithms if name != column])
-    least, largest = np.fmin.reduce(others), np.fmax.reduce(others)
-    if (own == least).all() and not (others == own).all(axis=1).any() and (np.modf(own)[0] > 0).any():
-        return "is the least of the others in every row"
-    if min((own / 100 > largest).mean(), ((own < least / 100) & (own > 0)).mean()) >= 0.25:
+    if all(isinstance(cell, str) and cell.strip().isdecimal() for cell in sheet.sample.frame[column]):
+        written = [
+            sheet.sample.frame[name][np.isfinite(values)] for name, values in zip(rivals, others, strict=True)
+        ]
+        if sum(cells.astype(str).str.strip().str.isdecimal().mean() <= 0.1 for cells in written) > 1:
+            return "has whole numbers where the others have fractions"
+    # A rival may by design lie midway between two others, but a margin stands at the edge.
+    kinds = ["min"] * bool((np.modf(own)[0] > 0).any()) + ["mean", "geometric mean"] * (
+        column == algorithms[-1]
+    )
+    if not np.isclose(others, own, rtol=0.02).all(axis=1).any():
+        for kind in kinds:
+            if _statistic(sheet, column, rivals, [kind], 0 if kind == "min" else 0.005, 1):
+                return f"is the {kind.replace('min', 'least')} of the others in every row"
+    if (
+        min(
+            (own / 100 > np.fmax.reduce(others)).mean(),
+            ((own < np.fmin.reduce(others) / 100) & (own > 0)).mean(),
+        )
+        >= 0.25
+    ):
         return "is often 100 times above all the others, and often as far below"
     return None
-
-
-def _share_with_fraction(sheet: Sheet, column: str) -> float:
-    """Of a column's numbers, the share written with a decimal mark."""
-    cells = sheet.sample.frame[column][np.isfinite(sheet.sample.numbers(column))]
-    return sum(not str(cell).strip().isdecimal() for cell in cells) / max(len(cells), 1)
 
 
 def _in_one_unit(sheet: Sheet, algorithms: list[str]) -> tuple[list[str], list[Any]]:
