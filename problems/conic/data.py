@@ -30,6 +30,7 @@ class ConicData:
         """Q x."""
         return np.zeros(x.size) if self.Q is None else np.asarray(self.Q @ x)
 
+    @np.errstate(all="ignore")
     def objective(self, x: Floats) -> float:
         """The objective at x, in the sense given."""
         value = float(x @ (self.curvature(x) / 2 + self.c)) + self.constant

@@ -84,9 +84,12 @@ def _parse(lines: _Lines) -> Conic:
     c = lines.header("the objective", size)
 
     entries = lines.coordinates("matrix block row column value")
-    if not entries.values.size:
-        raise lines.unexpected("matrix block row column value", "")
     matrix, block = entries.require_range(0, "matrix", size + 1), entries.require_range(1, "block", count, 1)
+    # The format has no mark at its end, so only a missing matrix shows that a file was cut short.
+    if matrix.max(initial=0) < size:
+        raise LineError(
+            lines.line, f"the file ends with no entry of matrix {size}: it is truncated or incomplete"
+        )
     i, j = (entries.require_range(at, what, orders[block], 1) for at, what in ((2, "row"), (3, "column")))
     if (at := first(is_diagonal[block] & (i != j))) is not None:
         raise LineError(entries.lines[at], f"block {block[at] + 1} is diagonal, but this entry is not")
