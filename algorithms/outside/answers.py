@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,56 +16,77 @@ from ...problems.solution import Solution, Status
 from ...problems.text import read_text
 
 _STATUSES = {status.value: status for status in Status} | {"optimal": Status.SOLVED}
-_INDEXED = re.compile(r"([xr])([0-9]{1,12})")
+_INDEXED = re.compile(r"([xrz])([0-9]{1,12})")
 
 
-def read_answer(problem: Problem, path: Path) -> Solution:
-    """x is given as bare numbers in order, or as lines `x3 1.5`, in which zeros may be left out.
+def read_answer(problem: Problem, path: Path, original: bool = False) -> Solution:
+    """The claim in a file that gives x as bare numbers in order, or as lines `x3 1.5` that may leave out zeros.
 
-    Optional lines: `r2 0.5` for a row's multiplier, `status infeasible`, `iterations 12`, and comments after
-    `#`. A stated objective is passed over, since the check computes its own. For an integer program there
-    are also `nodes 40`, and `bound 7.5` for the dual bound of the file's objective.
+    The optional lines are listed in docs/outside-programs.md. A stated objective is passed over, since the
+    check computes its own. With `original`, the program was given the user's file: variables go by that
+    file's names, and multipliers and the bound belong to its objective, which may be a maximum.
     """
     system = problem.constraints if isinstance(problem, Program) else problem
-    sizes = {
-        "x": (problem.answer_shape or (0,))[0],
-        "r": system.A.shape[0] if isinstance(system, LinearSystem) else 0,
-    }
+    size = (problem.answer_shape or (0,))[0]
+    sizes = {"x": size, "z": size, "r": system.A.shape[0] if isinstance(system, LinearSystem) else 0}
+    columns = {name: j for j, name in enumerate(getattr(problem, "names", ()) if original else ())}
     bare: list[float] = []
-    named: dict[str, np.ndarray] = {}
-    status, iterations, bound = None, None, None
+    vectors: dict[str, np.ndarray] = {}
+    stated: dict[str, Any] = {}
     counts: dict[str, float] = {}
+    provenance: dict[str, Any] = {}
+
+    def put(letter: str, index: int, value: str, line: int) -> None:
+        if index >= sizes[letter]:
+            raise LineError(line, f"the problem has no {letter}{index}: numbering starts at 0")
+        if letter not in vectors:
+            vectors[letter] = np.zeros(sizes[letter])
+        vectors[letter][index] = number(value, line)
+
     try:
         for line, text in enumerate(read_text(path).split("\n"), 1):
-            match text.partition("#")[0].lower().split():
+            if len(words := text.split()) > 1 and words[0] in columns:
+                put("x", columns[words[0]], words[1], line)
+                continue
+            words = text.partition("#")[0].split()
+            match [word.lower() for word in words]:
                 case ["objective" | "=obj=", *_]:
                     pass
                 case ["status", word]:
                     if word not in _STATUSES:
                         raise LineError(line, f"{quoted(word)} is not a status: use {', '.join(_STATUSES)}")
-                    status = _STATUSES[word]
+                    stated["status"] = _STATUSES[word]
                 case ["iterations", count] if count.isdecimal():
-                    iterations = int(count)
+                    stated["iterations"] = int(count)
                 case ["nodes", count] if count.isdecimal():
                     counts["nodes"] = int(count)
+                case [("setup_time" | "solve_time") as key, value]:
+                    stated[key] = number(value, line)
+                case ["version", _, *_]:
+                    provenance["version"] = " ".join(words[1:])
+                case ["option", _, _, *_]:
+                    provenance.setdefault("options", {})[words[1]] = " ".join(words[2:])
                 case ["bound", value] if isinstance(problem, IntegerProgram):
-                    bound = problem.data.sign * (number(value, line) + problem.constant)
+                    bound = number(value, line)
+                    stated["bound"] = bound if original else problem.data.sign * (bound + problem.constant)
                 case [name, value] if indexed := _INDEXED.fullmatch(name):
-                    letter, index = indexed[1], int(indexed[2])
-                    if index >= sizes[letter]:
-                        raise LineError(line, f"the problem has no {name}: numbering starts at 0")
-                    if letter not in named:
-                        named[letter] = np.zeros(sizes[letter])
-                    named[letter][index] = number(value, line)
-                case words:
-                    bare += [number(word, line) for word in words]
+                    if columns and indexed[1] == "x":
+                        raise LineError(line, f"the problem's file has no variable {quoted(words[0])}")
+                    put(indexed[1], int(indexed[2]), value, line)
+                case numbers:
+                    bare += [number(word, line) for word in numbers]
     except LineError as fault:
         raise InputError(f"line {fault.line} of the solution: {fault}") from None
-    if bare and "x" in named:
+    if bare and "x" in vectors:
         raise InputError("the solution mixes bare numbers with lines such as `x3 1.5`")
-    x = np.array(bare) if bare else named.get("x")
+    x, status = np.array(bare) if bare else vectors.get("x"), stated.get("status")
     if x is None and status is None:
         raise InputError("the solution holds neither numbers nor a status")
-    if x is None and status is Status.SOLVED:
-        x = np.zeros(sizes["x"])
-    return Solution(x, status or Status.SOLVED, iterations, named.get("r"), counts, bound=bound)
+    if x is None and status in (Status.SOLVED, Status.FEASIBLE):
+        x = np.zeros(size)
+    # A certificate does not depend on the objective's sense.
+    if original and getattr(problem, "maximize", False) and status is not Status.INFEASIBLE:
+        vectors = {letter: -values for letter, values in vectors.items()}
+    return Solution(
+        x, dual=vectors.get("r"), bound_dual=vectors.get("z"), counts=counts, provenance=provenance, **stated
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .model import Model, csc
+from ..forms import Model, csc
 
 
 def write_mps(
