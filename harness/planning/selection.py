@@ -12,7 +12,11 @@ from pathlib import Path
 from ...problems.errors import InputError, unknown_name
 from ...problems.suite import Instance, Suite, all_suites
 from ..protocol import ProblemSpec
+from ..worker.reading import read_problem
 from .hashing import files_at, hash_files
+
+#: The bytes of files that are read before a run. The others are read when their turn comes.
+_MOST_READ_EARLY = 2**28
 
 
 def select_problems(suite: Suite, scale: str, patterns: Sequence[str], lenient: bool) -> list[ProblemSpec]:
@@ -129,7 +133,7 @@ def _entry(suite: Suite, instance: Instance) -> ProblemSpec:
 
 
 def _file_entries(suite: Suite, files: Sequence[Path], taken: set[str]) -> list[ProblemSpec]:
-    """Each file is read once now, so that a bad one stops the run before anything is measured."""
+    """The files are read now and kept, so that a bad one stops the run before anything is measured."""
     if not files:
         return []
     if suite.from_file is None:
@@ -139,9 +143,11 @@ def _file_entries(suite: Suite, files: Sequence[Path], taken: set[str]) -> list[
     stems = [Path(file.stem if file.suffix.lower() == ".gz" else file).stem for file in files]
     uses = Counter([*stems, *taken])
     common = os.path.commonpath([file.parent for file in files])
-    entries = []
+    entries, room = [], _MOST_READ_EARLY
     for file, stem in zip(files, stems, strict=True):
-        suite.from_file(file)
+        if (size := file.stat().st_size) <= room:
+            read_problem(suite, file)
+            room -= size
         name = stem if uses[stem] == 1 else str(file.relative_to(common))
         entries.append(ProblemSpec(name, file.parent.name, file=file, content=hash_files(files_at(file))))
     return entries

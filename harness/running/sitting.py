@@ -44,7 +44,7 @@ class Sitting:
         self.controls: set[Key] = set()
         origin = provenance(command, experiment.plugins, plan.user_files, defined)
         record = plan.record() | {"jobs": experiment.jobs, "cluster": bool(experiment.cluster)}
-        meta = {
+        meta: dict[str, Any] = {
             "code": code_record(plan, defined),
             "declared": plan.declared,
             "request": request_record(experiment, plan, store.path.parent),

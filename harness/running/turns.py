@@ -165,7 +165,11 @@ def make_cell(
         for name in ("prepare_time", "setup_time", "solve_time")
         if name in worst.counts
     }
-    known = {"claimed": worst.claimed, "criteria": dict(worst.criteria), "solver": worst.provenance}
+    known: dict[str, Any] = {
+        "claimed": worst.claimed,
+        "criteria": dict(worst.criteria),
+        "solver": worst.provenance,
+    }
     known |= {OUTSIDE_FAULT: worst.outside_fault, PROVISIONAL: bool(worst.outside_fault)}
     return Cell(
         problem=entry.name,

@@ -151,6 +151,7 @@ class Worker:
                 settings.definitions,
                 settings.plugins,
                 self._surveyed,
+                self._scratch,
             )
             for plugin in self.plugins:
                 try:

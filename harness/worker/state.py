@@ -23,7 +23,7 @@ from ..protocol import (
     SharedPhase,
     Survey,
 )
-from . import plugins
+from . import plugins, reading
 from .building import build_problem
 from .children import child_ids, has_left_group
 from .errors import describe
@@ -53,10 +53,16 @@ class WorkerState:
         self._padding: list[bytearray] = []
 
     def set_up(
-        self, search_path: Sequence[str], defined: bytes | None, all_plugins: Sequence[Plugin], surveyed: bool
+        self,
+        search_path: Sequence[str],
+        defined: bytes | None,
+        all_plugins: Sequence[Plugin],
+        surveyed: bool,
+        scratch: Path,
     ) -> None:
         """`surveyed` says that another worker has already found the plugins' names to be free."""
         sys.path[:0] = search_path
+        reading.folder = scratch / "problems"
         registry.check_names_against_built_in = not surveyed
         self._plugins = PluginRecord(all_plugins)
         if defined:

@@ -182,3 +182,22 @@ def test_a_folder_can_be_one_problem(tmp_path, data):
         "contingency", problems=data / "promaps" / "small", algorithms="piqp", repeats=1, out=tmp_path
     )
     assert cells[["problem", "status"]].to_numpy().tolist() == [["small", "solved"]]
+
+
+def test_a_file_is_read_once_for_all_workers_seeds_and_tolerances(bench, tmp_path):
+    plugin = write_plugin(
+        tmp_path,
+        f"""
+from rhotau.problems import suite
+def read(path):
+    with open({str(tmp_path / "reads")!r}, "a") as log:
+        log.write("read ")
+    return Echo(np.loadtxt(path))
+suite("counted", problem_type=Echo, from_file=read, suffixes=[".txt"])(lambda scale: [])
+""",
+    )
+    (tmp_path / "p.txt").write_text("1 2 3")
+    flags = ["--suite", "counted", "--problems", "p.txt", "--seeds", 2, "--tolerance", "1e-3,1e-6"]
+    bench("run", *plugin, *flags, "--out", "run")
+    assert open_run(tmp_path / "run").cells["status"].tolist() == ["solved"] * 4
+    assert (tmp_path / "reads").read_text() == "read "
