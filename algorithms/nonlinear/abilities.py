@@ -2,17 +2,22 @@
 
 from typing import NamedTuple
 
+from ...problems.nonlinear.model import DENSE_LIMIT
 from ...problems.nonlinear.problem import Nonlinear
 from ..registry import Unsupported
 
 
 class Abilities(NamedTuple):
-    """What a method can handle, and the order of the derivatives that it cannot do without."""
+    """What a method can handle, and the order of the derivatives that it cannot do without.
+
+    A `dense` method stores an n by n matrix.
+    """
 
     bounds: bool = False
     inequalities: bool = False
     equations: bool = False
     needs: int = 0
+    dense: bool = False
 
     def require(self, name: str, problem: Nonlinear) -> None:
         """Raise `Unsupported` if the method cannot take this problem."""
@@ -26,3 +31,14 @@ class Abilities(NamedTuple):
             raise Unsupported(f"{name} needs first derivatives")
         if self.needs >= 2 and not problem.has_hessians:
             raise Unsupported(f"{name} needs the Hessian")
+        if self.dense:
+            require_dense(name, max(problem.n, problem.m), problem.n)
+
+
+def require_dense(name: str, rows: int, columns: int) -> None:
+    """Raise `Unsupported` if a dense matrix of this shape is too large."""
+    if rows * columns > DENSE_LIMIT:
+        raise Unsupported(
+            f"{name} works with dense matrices, and one of {rows:,} by {columns:,} "
+            f"has more than the limit of {DENSE_LIMIT:,} entries"
+        )

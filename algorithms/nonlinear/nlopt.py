@@ -1,7 +1,9 @@
 """The local methods of NLopt (Johnson 2007)."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
+from ...problems.check.criteria import STRICT
+from ...problems.errors import install_hint
 from ...problems.nonlinear.model import Vector
 from ...problems.nonlinear.problem import Nonlinear
 from ...problems.solution import Solution, Status
@@ -9,6 +11,7 @@ from ..options import Native
 from ..registry import algorithm
 from .abilities import Abilities
 from .rows import Rows, split
+from .settings import provenance
 from .stopping import MARGIN, accuracy
 
 Name = Literal[
@@ -18,6 +21,10 @@ Name = Literal[
 
 _EQUATIONS = ("LN_COBYLA", "LD_SLSQP")
 _INEQUALITIES = (*_EQUATIONS, "LD_MMA", "LD_CCSAQ")
+_LIMITED_MEMORY = (
+    "LN_SBPLX",
+    *(name for name in get_args(Name) if name.startswith("LD") and name != "LD_SLSQP"),
+)
 #: The options that have a setter, and then the parameters of single methods. NLopt ignores an unknown one.
 _SETTERS = {
     **dict.fromkeys(
@@ -28,12 +35,12 @@ _SETTERS = {
 _PARAMETERS = dict.fromkeys(("inner_maxeval", "dual_ftol_rel", "dual_maxeval", "rho_init", "tolg"), float)
 
 
-@algorithm("nlopt", solves=Nonlinear, requires=["nlopt"])
+@algorithm("nlopt", solves=Nonlinear, requires=["nlopt"], install=install_hint("nlopt"), margin=MARGIN)
 def run_nlopt(
     problem: Nonlinear,
     method: Name | None = None,
     tolerance: float = 1e-6,
-    margin: float = MARGIN,
+    check_criterion: str = STRICT,
     seed: int = 0,
     **native: Annotated[Any, Native(lambda: _SETTERS | _PARAMETERS)],
 ) -> Solution:
@@ -42,8 +49,11 @@ def run_nlopt(
 
     name = method or ("LD_SLSQP" if problem.has_derivatives else "LN_COBYLA" if problem.m else "LN_BOBYQA")
     needs = int(name.startswith("LD"))
-    Abilities(name != "LN_NEWUOA", name in _INEQUALITIES, name in _EQUATIONS, needs).require(name, problem)
-    asked = accuracy(problem, tolerance, margin)
+    dense = name not in _LIMITED_MEMORY or bool(problem.m)
+    Abilities(name != "LN_NEWUOA", name in _INEQUALITIES, name in _EQUATIONS, needs, dense).require(
+        name, problem
+    )
+    asked = accuracy(problem, tolerance, check_criterion)
 
     def objective(x: Vector, gradient: Vector) -> float:
         if gradient.size and problem.gradient:
@@ -60,7 +70,9 @@ def run_nlopt(
     ):
         if rows.size:
             add(_at_most_zero(rows), [asked.violation] * rows.size)
-    for option, value in {"xtol_abs": asked.step, "xtol_rel": asked.step, **native}.items():
+    options = {"xtol_abs": asked.step, "xtol_rel": asked.step, **native}
+    record = provenance("nlopt", {"method": name, **options})
+    for option, value in options.items():
         if option in _SETTERS:
             getattr(solver, f"set_{option}")(value)
         else:
@@ -70,9 +82,9 @@ def run_nlopt(
     except (nlopt.RoundoffLimited, nlopt.runtime_error) as error:
         cause = "rounding errors limit progress" if isinstance(error, nlopt.RoundoffLimited) else "it failed"
         # It hands back no point, so the problem supplies the best one that was tried.
-        return Solution(None, Status.UNVERIFIED, message=f"{name}: {cause}")
+        return Solution(None, Status.UNVERIFIED, message=f"{name}: {cause}", provenance=record)
     limits = {nlopt.MAXEVAL_REACHED: Status.ITERATION_LIMIT, nlopt.MAXTIME_REACHED: Status.TIME_LIMIT}
-    return Solution(x, limits.get(solver.last_optimize_result(), Status.SOLVED))
+    return Solution(x, limits.get(solver.last_optimize_result(), Status.SOLVED), provenance=record)
 
 
 def _at_most_zero(rows: Rows) -> Any:

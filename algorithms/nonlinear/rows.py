@@ -1,6 +1,7 @@
 """Two-sided constraints as the equations and one-sided inequalities that some solvers take."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +12,8 @@ from ...problems.nonlinear.problem import Nonlinear
 class Rows:
     """Some of the constraints, each as sign · (c(x) − bound)."""
 
-    def __init__(
-        self, values: Function, jacobian: Function, index: Vector, sign: Vector, bound: Vector
-    ) -> None:
-        self.size = len(index)
+    def __init__(self, values: Function, jacobian: Function, index: Any, sign: Vector, bound: Vector) -> None:
+        self.size, self.index, self.sign = len(index), index, sign
         self.values: Function = lambda x: sign * (values(x)[index] - bound)
         self.jacobian: Function = lambda x: sign[:, None] * jacobian(x)[index]
 
@@ -24,7 +23,7 @@ def split(problem: Nonlinear) -> tuple[Rows, Rows]:
     lower, upper = problem.constraint_lower, problem.constraint_upper
     equal = np.flatnonzero(lower == upper)
     above, below = (np.flatnonzero(np.isfinite(side) & (lower != upper)) for side in (lower, upper))
-    shared = _remembering(problem.constraints), _remembering(problem.jacobian)
+    shared = remembering(problem.constraints), remembering(problem.jacobian)
     signs = np.r_[np.ones(len(above)), -np.ones(len(below))]
     return (
         Rows(*shared, np.r_[equal], np.ones(len(equal)), lower[equal]),
@@ -32,7 +31,8 @@ def split(problem: Nonlinear) -> tuple[Rows, Rows]:
     )
 
 
-def _remembering(function: Function | None) -> Callable[[Vector], Vector]:
+def remembering(function: Function | None) -> Callable[[Vector], Vector]:
+    """The function, called again only when x changes."""
     last: dict[bytes, Vector] = {}
 
     def remembered(x: Vector) -> Vector:

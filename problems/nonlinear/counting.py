@@ -11,17 +11,21 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from ..solution import Solution, Status
-from .model import Model, Vector
+from .model import MATRICES, Dense, Model, TooLargeError, Vector, sum_of_squares
 
-#: The column that counts the calls of each function besides f.
+#: The column that counts the calls of each function besides f and the residuals.
 _COLUMNS = {
     "gradient": "gradient_evaluations",
     "hessian": "hessian_evaluations",
+    "hessp": "hessian_products",
+    "residual_jacobian": "residual_jacobian_evaluations",
     "constraints": "constraint_evaluations",
     "jacobian": "jacobian_evaluations",
     "constraint_hessian": "constraint_hessian_evaluations",
 }
 _MOST_NUMBERS_KEPT = 1_000_000
+#: The budget cannot end a solver that has stopped calling f, so this many other calls in a row do.
+_MOST_CALLS_WITHOUT_F = 200_000
 
 
 class Trace(NamedTuple):
@@ -41,13 +45,14 @@ class Counter:
     def __init__(self, problem: Model, settings: Mapping[str, Any]) -> None:
         self._problem = problem
         self._allowed = problem.feasibility_tolerance(settings.get("tolerance", problem.default_tolerance))
-        self._deadline = perf_counter() + (settings.get("time_limit") or math.inf)
+        self._clock = settings.get("clock", perf_counter)
+        self._deadline = self._clock() + (settings.get("time_limit") or math.inf)
         self._shape, self._bounded = problem.answer_shape, problem.bounded
         if problem.noise:
             self._rng = np.random.default_rng(
                 [abs(settings.get("seed", 0)), zlib.crc32(problem.x0.tobytes())]
             )
-        self._evaluations = 0
+        self._evaluations = self._calls_without_f = 0
         self._calls = {name: 0 for name in _COLUMNS if getattr(problem, name)}
         self._seconds = 0.0
         self._stop: Stop | None = None
@@ -65,28 +70,39 @@ class Counter:
 
     def functions(self) -> dict[str, Callable[..., Any]]:
         """The counted functions, by the names of the problem's attributes."""
-        return {"f": self._objective, **{name: partial(self._call, name) for name in self._calls}}
+        counted: dict[str, Callable[..., Any]] = {name: partial(self._call, name) for name in self._calls}
+        counted |= {name: Dense(name, counted[name]) for name in MATRICES if name in counted}
+        return (
+            counted
+            | {"f": self._objective}
+            | ({"residuals": self._residuals} if self._problem.residuals else {})
+        )
 
     def run(self, solve: Callable[[], Solution]) -> Solution:
         """The algorithm's claim with the counts and the trace, or its best point if it was stopped."""
-        start = perf_counter()
+        start = self._clock()
         try:
             claim = solve()
+        except TooLargeError as error:
+            return Solution(status=Status.UNSUPPORTED, message=str(error))
         except BaseException as error:
             # Compiled solvers may turn the signal into an error of their own.
             if self._stop is None or not (error is self._stop or isinstance(error, Exception)):
                 raise
             claim = Solution()
-        elapsed = perf_counter() - start
+        elapsed = self._clock() - start
         self._settle()
         budget = self._problem.budget
         if self._stop or (self._evaluations == budget and claim.status != Status.UNSUPPORTED):
             status, message = (Status.TIME_LIMIT, "stopped at the time limit")
             if self._evaluations == budget:
                 status, message = (Status.ITERATION_LIMIT, f"used up its budget of {budget:,} evaluations")
-            claim = replace(
-                claim, x=claim.x if self._best is None else self._best, status=status, message=message
-            )
+            elif self._calls_without_f == _MOST_CALLS_WITHOUT_F:
+                status = Status.ITERATION_LIMIT
+                message = f"made {self._calls_without_f:,} calls of other functions without one of f"
+            if self._best is not None:
+                claim = replace(claim, x=self._best, dual=None, bound_dual=None)
+            claim = replace(claim, status=status, message=message)
         elif claim.x is None and claim.status != Status.SOLVED:
             claim = replace(claim, x=self._best)
         counts = {
@@ -98,19 +114,37 @@ class Counter:
         return replace(claim, counts={**claim.counts, **counts}, trace=Trace(self._history, self._best))
 
     def _objective(self, x: Any) -> float:
+        point, value = self._spend(self._problem.f, x)
+        return self._record(point, float(value if isinstance(value, float) else np.asarray(value).item()))
+
+    def _residuals(self, x: Any) -> Vector:
         problem = self._problem
+        residuals: Vector
+        point, residuals = self._spend(partial(problem.evaluate, "residuals"), x)
+        value = sum_of_squares(residuals)
+        seen = self._record(point, value)
+        if problem.residual_noise:
+            return problem.residual_noise(residuals, self._rng)
+        return residuals * math.sqrt(abs(seen / value)) if value and seen != value else residuals
+
+    def _spend(self, function: Callable[[Vector], Any], x: Any) -> tuple[Vector, Any]:
+        """The point and the function's value there, for one evaluation of the budget."""
         point = np.array(x, dtype=float)
         if point.shape != self._shape:
             point = self._reshaped(point)
         start = perf_counter()
-        if self._evaluations >= problem.budget or start > self._deadline:
+        if self._stop or self._evaluations >= self._problem.budget or self._clock() > self._deadline:
             self._halt()
         self._evaluations += 1
+        self._calls_without_f = 0
         try:
-            value = problem.f(point.copy())
+            return point, function(point.copy())
         finally:
             self._seconds += perf_counter() - start
-        value = float(value if isinstance(value, float) else np.asarray(value).item())
+
+    def _record(self, point: Vector, value: float) -> float:
+        """The value that the algorithm sees. The true one goes to the history."""
+        problem = self._problem
         if -math.inf < value < self._least:
             self._waiting.append((self._evaluations, value, point))
             if not problem.constraints or len(self._waiting) * point.size > _MOST_NUMBERS_KEPT:
@@ -120,8 +154,10 @@ class Counter:
     def _call(self, name: str, x: Any, *weights: Any) -> Any:
         point = self._reshaped(np.asarray(x, dtype=float))
         start = perf_counter()
-        if self._stop or start > self._deadline:
+        stalled = self._calls_without_f == _MOST_CALLS_WITHOUT_F
+        if self._stop or stalled or self._clock() > self._deadline:
             self._halt()
+        self._calls_without_f += 1
         self._calls[name] += 1
         try:
             result = self._problem.evaluate(name, point, *weights)

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from .least_squares import FUNCTIONS
-from .model import Vector
+from .model import Vector, sum_of_squares
 from .problem import Nonlinear
 
 Form = Literal["smooth", "nonsmooth", "noisy", "stochastic"]
@@ -51,21 +51,30 @@ class Case:
             residuals = self.residuals(x)
             return float(residuals @ residuals * (1 + _NOISE * _oscillation(x) if form == "noisy" else 1))
 
-    def sample(self, x: Vector, value: float, rng: np.random.Generator) -> float:
-        """The stochastic form: each Fᵢ is multiplied by a number drawn evenly from 1 ± 0.001."""
+    def squared(self, form: Form, x: Vector) -> Vector:
+        """The residuals whose squares add up to the smooth or the noisy form."""
         with np.errstate(all="ignore"):
-            residuals = self.residuals(x) * rng.uniform(1 - _NOISE, 1 + _NOISE, self.m)
-            return float(residuals @ residuals)
+            return self.residuals(x) * (np.sqrt(1 + _NOISE * _oscillation(x)) if form == "noisy" else 1)
+
+    def sample(self, x: Vector, value: float, rng: np.random.Generator) -> float:
+        return sum_of_squares(_scattered(self.squared("smooth", x), rng))
 
     def problem(self, form: Form) -> Nonlinear:
         exact: Form = "smooth" if form == "stochastic" else form
         return Nonlinear(
             partial(self.value, exact),
             self.start,
+            residuals=None if form == "nonsmooth" else partial(self.squared, exact),
             budget=_BUDGET_FACTOR * (self.n + 1),
             best_known=self.best[exact],
             noise=self.sample if form == "stochastic" else None,
+            residual_noise=_scattered if form == "stochastic" else None,
         )
+
+
+def _scattered(residuals: Vector, rng: np.random.Generator) -> Vector:
+    """The stochastic form: each Fᵢ is multiplied by a number drawn evenly from 1 ± 0.001."""
+    return residuals * rng.uniform(1 - _NOISE, 1 + _NOISE, residuals.size)
 
 
 def _oscillation(x: Vector) -> float:

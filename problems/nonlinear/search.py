@@ -6,8 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-from .model import FEASIBILITY, Model, Vector
+from ..check.budget import seconds_left
+from .model import FEASIBILITY, ROUNDING, Model, Vector
+from .surface import axes, sizes_of, walk
 
 #: Each of the two methods may take this many times n + 1 evaluations.
 _BUDGET_FACTOR = 50
@@ -20,21 +23,19 @@ class _BudgetError(Exception):
 def least_nearby(
     problem: Model, x: Vector, value: float, tolerance: float, standard: Callable[[float, float], float]
 ) -> float:
-    """The least `standard(f, violation)` over the feasible points that two short searches from x try.
+    """The least `standard(f, violation)` over the feasible points that short searches from x try.
 
-    `value` is f(x). SLSQP follows constraints, and the steps of Nelder and Mead are long enough to leave a plateau.
+    `value` is f(x). SLSQP follows constraints, Nelder and Mead's method passes kinks, and walks leave a plateau.
     """
-    from scipy.optimize import Bounds, NonlinearConstraint, minimize
-
     gain = problem.start_value - value
     unit = gain if 0 < gain < math.inf else abs(value) or 1.0
-    sizes = np.maximum(1, np.abs(x))
+    sizes = sizes_of(problem, x)
     budget = _BUDGET_FACTOR * (problem.n + 1)
     least, left = math.inf, 0
 
     def objective(y: Vector, feasible_only: bool) -> float:
         nonlocal least, left
-        if not left:
+        if not (left and seconds_left()):
             raise _BudgetError
         left -= 1
         point = np.clip(y * sizes, problem.lower, problem.upper)
@@ -67,5 +68,14 @@ def least_nearby(
                 bounds=bounds,
                 constraints=constraints,
                 options=options,
+            )
+    for step in axes(problem, x):
+        left = budget
+        with suppress(_BudgetError, ArithmeticError, ValueError):
+            walk(
+                lambda step: (objective((x + step) / sizes, True), x + step),
+                step,
+                (0.0, x),
+                ROUNDING * abs(value) / unit,
             )
     return least
