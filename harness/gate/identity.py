@@ -44,7 +44,11 @@ class Identity:
 
 def identify(tree: Tree, usages: Sequence[Usage]) -> Identity:
     """Raises InputError if a file from elsewhere stood in for one of the tree's."""
-    under_test = tuple(f"rhotau.{name}" for name in UNDER_TEST) if is_rhotau(tree.repository) else ()
+    under_test = (
+        tuple(f"rhotau.{name}" for name in UNDER_TEST)
+        if is_rhotau(tree.repository) and not tree.is_other_release
+        else ()
+    )
     modules = {
         name: file.resolve()
         for usage in usages
@@ -113,10 +117,11 @@ def require_difference(old: Identity, new: Identity) -> None:
             f"Fetch it: check out that revision once, and run `git submodule update --init`. {_ALLOW}"
         )
     changed = _differing(old.tree.sources, new.tree.sources)
-    compiled = [name for name in changed if COMPILED.fullmatch(name)]
+    tested = [name for name in changed if name.startswith(UNDER_TEST) or not is_rhotau(new.tree.repository)]
+    compiled = [name for name in tested if COMPILED.fullmatch(name)]
     built = bool(new.tree.venv and new.own_binaries)
     if not built and any(map(COMPILED.fullmatch, new.tree.sources)):
-        compiled += filter(_BUILD_SCRIPT.fullmatch, changed)
+        compiled += filter(_BUILD_SCRIPT.fullmatch, tested)
     before, now = ({name: side.own.get(name) for name in side.own_binaries} for side in (old, new))
     if (
         compiled
@@ -193,7 +198,12 @@ def describe(old: Identity, new: Identity) -> list[str]:
     else:
         difference = "They are identical."
     own = f"Files loaded or started from each side's own tree: old {summary(old)}, new {summary(new)}. {difference}"
-    return [own, *[f"Packages that differ: {_some(packages)}."] * bool(packages)]
+    adapted = [
+        f"The algorithms of {side.tree.name} ran through an adapter, on the running rhotau's problem types."
+        for side in (old, new)
+        if side.tree.is_other_release
+    ]
+    return [own, *[f"Packages that differ: {_some(packages)}."] * bool(packages), *adapted]
 
 
 def _differing(old: Mapping[str, str], new: Mapping[str, str]) -> list[str]:

@@ -44,7 +44,7 @@ def demands(file: Path, name: str) -> set[Demand] | None:
     reader = next(
         (read for pattern, read in _READERS.items() if re.fullmatch(f"(.*/)?({pattern})", name)), None
     )
-    if reader is None:
+    if reader is None or (reader is _setup_py and file.with_name("__init__.py").exists()):
         return None
     text = requirements_text(file) if file.is_file() else ""
     try:

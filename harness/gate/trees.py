@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...problems.cache import cache_folder
 from ..planning.sources import content_hash, is_environment
 from ..protocol import Plugin
-from ..running.workers import WorkerSettings
+from ..running.workers import WorkerSettings, installed_homes
 from ..worker.plugins import is_library
 
 #: The packages of rhotau that are under test in its own repository. All versions are timed by the running harness.
@@ -34,6 +35,11 @@ _UNMOVED = (
 
 def is_rhotau(root: Path) -> bool:
     return all((root / file).is_file() for file in ("algorithms/registry.py", "harness/protocol.py"))
+
+
+def _worker_sources(harness: Path) -> dict[str, str]:
+    files = [harness / "protocol.py", *harness.glob("worker/*.py")]
+    return hashes(harness, (file.relative_to(harness) for file in files))
 
 
 def hashes(root: Path, files: Iterable[Path]) -> dict[str, str]:
@@ -65,6 +71,14 @@ class Tree:
     @property
     def python(self) -> Path:
         return self.venv / "bin" / "python" if self.venv else Path(sys.executable)
+
+    @functools.cached_property
+    def is_other_release(self) -> bool:
+        """Whether it is a revision of rhotau that was written for other workers than the running ones."""
+        running = installed_homes()["harness"]
+        return is_rhotau(self.repository) and _worker_sources(self.root / "harness") != _worker_sources(
+            running
+        )
 
     def in_work_tree(self, path: Path) -> bool:
         return path.is_relative_to(self.repository) and not is_in_environment(path, self.repository)
@@ -111,8 +125,15 @@ class Tree:
         # PYTHONPATH and editable installs point into the work tree; the usual roots cover a copy in site-packages.
         pointed = [Path(entry).resolve() for entry in sys.path if entry and Path(entry).is_dir()]
         roots = [self.counterpart(path) for path in pointed if self.in_work_tree(path)]
-        homes = dict(base.homes)
-        if is_rhotau(self.repository):
+        homes, variables = dict(base.homes), self.variables()
+        if self.is_other_release:
+            plugins.insert(0, f"{__package__}.other_release")
+            # Its machine code names its modules, so it must not lie among that of the usual ones.
+            variables |= {
+                "RHOTAU_UNDER_TEST": str(self.root),
+                "RHOTAU_CACHE": str(cache_folder().absolute() / "other-releases"),
+            }
+        elif is_rhotau(self.repository):
             homes |= {name: self.root / name for name in UNDER_TEST}
         else:
             roots += [self.root, self.root / "src"]
@@ -125,7 +146,7 @@ class Tree:
             search_path=tuple(map(str, [*self.installed_by_build(), *roots])),
             from_source=(self.root, self.repository),
             folder=folder if folder.is_dir() else self.root,
-            environment={**base.environment, **self.variables()},
+            environment={**base.environment, **variables},
         )
 
     def installed_by_build(self) -> list[Path]:

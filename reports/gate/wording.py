@@ -74,12 +74,13 @@ def cautions(findings: Sequence[Finding]) -> list[str]:
     for finding in findings:
         if finding.own_share is not None:
             shares.setdefault(finding.algorithm, []).append(finding.own_share)
-    for algorithm, own in shares.items():
-        if (share := median(own)) < _SMALL_SHARE:
-            said.append(
-                f"The solver's own time is only {100 * share:.2g}% of what was timed for {algorithm}: use larger "
-                "problems, or convert the data in `prepare`."
-            )
+    if small := [
+        f"{100 * median(own):.2g}% for {name}" for name, own in shares.items() if median(own) < _SMALL_SHARE
+    ]:
+        said.append(
+            f"The solver's own time is a small share of what was timed ({', '.join(small)}): use larger problems, "
+            "or convert the data in `prepare`."
+        )
     if conflicts := sum(len(finding.conflicting) for finding in findings):
         said.append(f"Accepted answers disagree on {conflicts} of the problems.")
     if unlucky := sum(len(finding.unlucky_seeds) for finding in findings):

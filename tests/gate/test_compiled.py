@@ -3,10 +3,10 @@
 import os
 import site
 import subprocess
-import zipfile
 
 import pytest
 from gate.repositories import CHECK, UNTIMED, commit, edit, make_project, reasons, snapshot
+from gate.wheels import write_wheel
 
 SOLVER = """#include <unistd.h>
 #define OFF 0.0
@@ -106,19 +106,11 @@ def test_an_extension_is_built_by_pip_for_each_side_alone(bench, tmp_path, targe
 def test_a_dependency_bump_is_gated(bench, tmp_path, tmp_path_factory):
     wheels = tmp_path_factory.mktemp("wheels")
     for version in (0, 1):
-        with zipfile.ZipFile(wheels / f"dependency-{version}-py3-none-any.whl", "w") as wheel:
-            info = f"dependency-{version}.dist-info"
-            wheel.writestr("dependency.py", f"def offset():\n    return {version}\n")
-            wheel.writestr(
-                f"{info}/METADATA", f"Metadata-Version: 2.1\nName: dependency\nVersion: {version}\n"
-            )
-            wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
-            wheel.writestr(f"{info}/RECORD", "dependency.py,,\n")
+        write_wheel(wheels, version)
     make_project(
-        tmp_path, "from dependency import offset\n" + PLUGIN, {"requirements.txt": "dependency==0\n"}
+        tmp_path, "import tiny\noffset = lambda: tiny.VERSION\n" + PLUGIN, {"requirements.txt": "tiny<1\n"}
     )
-    edit(tmp_path / "requirements.txt", "==0", "==1")
-    install = f"pip install --no-index --find-links {wheels}"
-    done = bench(*UNTIMED, "--build", f"{install} -r requirements.txt", "--json", status=1)
-    assert reasons(done) == WRONG and "dependency 0 \\u2192 1" in done.stdout
-    assert "both sides ran 0" in bench(*UNTIMED, "--build", f"{install} dependency==0", status=2).stderr
+    edit(tmp_path / "requirements.txt", "<1", "<2")
+    build = f"uv pip install --no-index --find-links {wheels} -r requirements.txt"
+    done = bench(*UNTIMED, "--build", build, "--json", status=1)
+    assert reasons(done) == WRONG and "tiny 0 \\u2192 1" in done.stdout

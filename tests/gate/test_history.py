@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from gate.repositories import SELECTION, commit, edit, git, make_project
+from gate.repositories import MINE, SELECTION, commit, edit, git, make_project
 
 from rhotau.results.comparison.findings import Policy
 from rhotau.results.comparison.groups import Case
@@ -94,3 +94,32 @@ def test_a_new_commit_that_solves_nothing_is_a_step_without_a_time():
     commits = [Commit(str(k), (), "", "", "") for k in range(2)]
     history = trace(commits, {}, [Turns(sides, [])], Policy())
     assert history.changes[0].regressed and [point.solved for point in history.points["a", "all"]] == [1, 0]
+
+
+def test_an_untimed_history_blames_no_outside_kill_retries_a_fluke_and_lends_its_builds(
+    bench, tmp_path_factory
+):
+    project, notes = tmp_path_factory.mktemp("project"), tmp_path_factory.mktemp("notes")
+    mishaps = f"""    for name in os.listdir({str(notes)!r}) * ("NEW" in vars(helper)):
+        if name in ("kill", "raise"):
+            os.remove(os.path.join({str(notes)!r}, name))
+            os.kill(os.getpid(), 9) if name == "kill" else 1 / 0
+"""
+    make_project(project, MINE.replace("    time.sleep", mishaps + "    time.sleep"))
+    change(project, "STEPS = 10", "STEPS = NEW = 10")
+    options = (*SELECTION, "--untimed", "--json", "--build", f"echo >> {notes}/builds")
+    place = {"cwd": project, "env": {"RHOTAU_CACHE": str(notes / "cache")}}
+
+    def steps(*more):
+        record = json.loads(bench("history", "HEAD~1..HEAD", *options, *more, **place).stdout)
+        assert [(point["iterations"], point["time"]) for point in record["series"][0]["points"]] == [
+            (1, None)
+        ] * 2
+        return [step["regressions"] for step in record["steps"]]
+
+    (notes / "raise").touch()
+    assert steps() == [["1 newly failing"]]
+    (notes / "kill").touch()
+    assert steps("--retry") == [] and not (notes / "kill").exists()
+    bench("check", "--against", "HEAD~1", *options, **place)
+    assert (notes / "builds").read_text() == "\n" * 3

@@ -1,13 +1,15 @@
 """Contestants in environments of their own. Only the tests of another Python and of real solvers download."""
 
 import os
+import shutil
 import subprocess
 import sys
-import zipfile
 from importlib import metadata
 from pathlib import Path
 
 import pytest
+from gate.repositories import commit, snapshot
+from gate.wheels import write_wheel
 from harness.support import write_plugin
 
 from rhotau.harness import run
@@ -24,20 +26,6 @@ import tiny
 def mine(p):
     return Solution(p.target + (tiny.VERSION == 3), iterations=tiny.VERSION)
 """
-
-
-def write_wheel(folder, version):
-    info, path = f"tiny-{version}.dist-info", folder / f"tiny-{version}-py3-none-any.whl"
-    files = {
-        "tiny.py": f"VERSION = {version}\n",
-        f"{info}/METADATA": f"Metadata-Version: 2.1\nName: tiny\nVersion: {version}\n",
-        f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
-    }
-    files[f"{info}/RECORD"] = "".join(f"{name},,\n" for name in [*files, f"{info}/RECORD"])
-    with zipfile.ZipFile(path, "w") as wheel:
-        for name, text in files.items():
-            wheel.writestr(name, text)
-    return path
 
 
 @pytest.fixture(scope="module")
@@ -243,3 +231,40 @@ def test_adapters_work_on_their_solvers_previous_release(tmp_path, monkeypatch):
     assert list(cells["status"]) == ["solved"] * 5, list(cells["message"])
     assert list(cells["objective"]) == pytest.approx([4] * 5, rel=1e-5)
     assert any("osqp@old ran with osqp 0.6.7.post3" in note for note in open_run(tmp_path / "out").notes)
+
+
+BACKEND = """import pathlib, runpy
+def build_wheel(folder, *_, **__):
+    # As setuptools does, it keeps what it finds in build/, whatever has happened to a header.
+    built = pathlib.Path("build/version")
+    built.parent.mkdir(exist_ok=True)
+    if not built.exists():
+        built.write_text(pathlib.Path("../version.h").read_text())
+    return runpy.run_path("wheels.py")["write_wheel"](pathlib.Path(folder), int(built.read_text())).name
+"""
+
+
+@pytest.mark.parametrize("through_a_file", [False, True])
+def test_a_project_is_built_from_a_clean_copy_and_again_after_an_edit_to_a_header(
+    wheels, tmp_path, through_a_file
+):
+    project = tmp_path / "python"
+    (project / "build").mkdir(parents=True)
+    (project / "backend.py").write_text(BACKEND)
+    shutil.copy(Path(__file__).parents[1] / "gate" / "wheels.py", project)
+    (project / "pyproject.toml").write_text(
+        '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
+    )
+    (tmp_path / "version.h").write_text("1")
+    (tmp_path / "list.txt").write_text("./python\n")
+    commit(tmp_path)
+    (project / "build" / "version").write_text("9")
+    for version in "12":
+        (tmp_path / "version.h").write_text(version)
+        before = snapshot(tmp_path)
+        python = build_environment(make_request([str(tmp_path / "list.txt" if through_a_file else project)]))
+        assert (
+            subprocess.check_output([python, "-c", "import tiny; print(tiny.VERSION)"], text=True).strip()
+            == version
+        )
+        assert snapshot(tmp_path) == before
