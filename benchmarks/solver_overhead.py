@@ -7,6 +7,7 @@ stopwatch of a run's workers. A solve that takes longer than the limit is left o
 import argparse
 import contextlib
 import io
+import os
 import statistics
 import sys
 import time
@@ -25,14 +26,15 @@ from rhotau.algorithms import forms
 from rhotau.algorithms.binding import bind
 from rhotau.algorithms.registry import find_algorithm
 from rhotau.harness.protocol import SharedPhase
+from rhotau.harness.running.workers import ALLOCATOR
 from rhotau.harness.worker.stopwatch import Stopwatch
 from rhotau.problems import Program
 from rhotau.problems.data.fetching import fetch
 from rhotau.problems.suite import find_suite
 
 SMALL_SECONDS = 5e-4
-#: Each sample is a batch of solves that takes about this long.
-BATCH_SECONDS = 2e-3
+#: Each sample is a batch of solves that takes about this long, as in a run.
+BATCH_SECONDS = 4e-3
 
 
 def bare_piqp(program, settings):
@@ -128,19 +130,19 @@ def bare_seconds(new, batch):
     return total / batch
 
 
-def measure(name, program, watch, limit, rounds):
-    """The median seconds charged and bare, or None if the solve does not end within the limit."""
+def measure(name, program, watch, limit, rounds, summary):
+    """The seconds charged and bare, or None if the solve does not end within the limit."""
     run = bind(find_algorithm(Program, name), {}, {"tolerance": 1e-6, "time_limit": limit}, watch)
     first = watch.time(run, [program], 60.0, print)
     if first.returned.status != "solved" or first.sample[0] > limit:
         return None
     new = BARE[name](program, first.returned.provenance["options"])
-    batch = int(np.clip(BATCH_SECONDS / first.sample[0], 1, 10))
+    batch = int(np.clip(BATCH_SECONDS / first.sample[0], 1, 25))
     charged, bare = [], []
     for _ in range(rounds if first.sample[0] < 0.01 else 3):
         bare.append(bare_seconds(new, batch))
         charged.append(watch.time(run, [program] * batch, 60.0, lambda _: None).sample[0])
-    return statistics.median(charged), statistics.median(bare)
+    return summary(charged), summary(bare)
 
 
 def main():
@@ -149,7 +151,9 @@ def main():
     parser.add_argument("--limit", type=float, default=0.1, help="seconds")
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--solvers", nargs="+", default=BARE, choices=BARE)
+    parser.add_argument("--busy", action="store_true", help="take the fastest round, not the median")
     arguments = parser.parse_args()
+    summary = min if arguments.busy else statistics.median
     suite, met = find_suite("qp"), True
     instances = list(suite.instances(arguments.scale))
     fetch([key for instance in instances for key in instance.data])
@@ -157,7 +161,10 @@ def main():
     watch = Stopwatch(SharedPhase(-1))  # Memory that no other process sees.
     for name in arguments.solvers:
         with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):  # OSQP's polishing prints.
-            pairs = [measure(name, program, watch, arguments.limit, arguments.rounds) for program in programs]
+            pairs = [
+                measure(name, program, watch, arguments.limit, arguments.rounds, summary)
+                for program in programs
+            ]
         ratios = [(charged / bare, bare) for charged, bare in filter(None, pairs)]
         small = [ratio for ratio, bare in ratios if bare < SMALL_SECONDS]
         median = statistics.median(ratio for ratio, _ in ratios)
@@ -173,4 +180,6 @@ def main():
 
 
 if __name__ == "__main__":
+    if not ALLOCATOR.items() <= os.environ.items():  # As in a worker, freed memory is kept.
+        os.execve(sys.executable, [sys.executable, *sys.argv], os.environ | ALLOCATOR)
     sys.exit(not main())

@@ -153,7 +153,7 @@ def test_integer_optima_agree_with_brute_force(name, kind):
 
 @able("integer")
 def test_a_set_whose_members_have_no_bound(name, kind):
-    problem = IntegerProgram(LinearSystem([[1, 2], [2, 1]], 4, INF, 0), [1, 1], sos=[(1, [0, 1])])
+    problem = IntegerProgram(LinearSystem([[1, 2], [2, 1]], 4, INF, 0), [1, 1], sos=[(1, [0, 1])], optimum=4)
     result = solve(problem, name)
     assert (result.status, result.objective) == ("solved", pytest.approx(4)), result.message
 
