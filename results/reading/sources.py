@@ -21,7 +21,7 @@ from .folders import algorithm_labels
 from .logs import read_logs
 from .optima import held_against, without_refuted
 from .request import Request, Source
-from .run_frame import as_run
+from .run_frame import as_run, stored_run, with_limit
 from .runs import read_run
 from .sorting import sorted_sources, without_summary_files
 
@@ -120,8 +120,12 @@ def _is_source(value: object) -> bool:
 def _read(source: Any, request: Request) -> Source:
     if isinstance(source, Path):
         source = read_path(source, request)
-    elif isinstance(source, pd.DataFrame):
-        source = as_run(source) or source
+    elif isinstance(source, pd.DataFrame) and (run := stored_run(source)):
+        if whole := as_run(source, run):
+            return _read(whole, request)
+        headline = next((own for own in run.plan.get("costs", ())[:1] if own in source), None)
+        request = replace(request, cost=request.cost or headline)
+        return with_limit(read_sheet_source(frame_sheet(source, request), request), run)
     if isinstance(source, Source):
         return source
     if isinstance(source, Run):

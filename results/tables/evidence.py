@@ -81,7 +81,12 @@ def objections(
 def stated_limits(sheet: Sheet, cost: str, free: Sequence[str]) -> NDArray[np.float64]:
     """Each row's time limit in the unit of the column `cost`, or NaN where the table states none."""
     for name in free:
-        if name in names.TIME_LIMIT and sheet.has_numbers(name):
+        # A column named timeout may be a flag.
+        if (
+            name in names.TIME_LIMIT
+            and not set(sheet.sample.words(name).categories) <= {"0", "1", ""}
+            and sheet.has_numbers(name)
+        ):
             own, other = (names.SECONDS[names.split_unit(column)[1] or "s"] for column in (name, cost))
             limits = sheet.numbers(name) * (own / other if own <= other else round(own / other))
             return np.where((limits > 0) & np.isfinite(limits), limits, np.nan)

@@ -1,7 +1,6 @@
-"""Tables with a group of columns for each algorithm, and those with a row for each, as a row for each solve."""
+"""Tables with a group of columns for each algorithm as a row for each solve."""
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from ..reading.request import Request
+from ..reading.request import Request, flag
 from . import names
 from .roles import describes_problem
 from .sheet import Sheet, plain
@@ -50,66 +49,48 @@ def find_groups(sheet: Sheet, request: Request, taken: Sequence[str]) -> Groups:
         if own := [
             (algorithms[plain(name)], measure) for name, measure, _ in splits if plain(name) in algorithms
         ]:
-            groups[column] = max(own, key=lambda pair: len(pair[0]))
+            algorithm, measure = max(own, key=lambda pair: len(pair[0]))
+            unit = names.split_unit(column)[1]
+            groups[column] = algorithm, f"{measure} ({unit})" if unit else measure
     return groups
 
 
 def stacked(sheet: Sheet, groups: Groups) -> Sheet:
-    """The table with a row for each solve, a column `algorithm`, and a column for each measure."""
-    shared = [name for name in sheet.frame if name not in groups]
-    spelling: dict[str, str] = {}
-    origins: dict[tuple[str, str], str] = {}
-    units = {}
+    """The table with a row for each solve, a column `algorithm`, and a column for each measure.
+
+    A measure whose unit of time differs between the algorithms gets a column of units.
+    """
+    measures: dict[str, tuple[str, dict[str, str]]] = {}
     for column, (algorithm, measure) in groups.items():
-        bare, unit = names.split_unit(measure)
-        unit = unit or names.split_unit(column)[1]
-        measure = spelling.setdefault(plain(bare), bare)
-        if (algorithm, measure) in origins:
+        bare, own = measures.setdefault(plain(stem := names.split_unit(measure)[0]), (stem, {}))
+        if own.setdefault(algorithm, column) != column:
             raise ResultsError(
-                f"{sheet.name}: {origins[algorithm, measure]!r} and {column!r} both give the {measure} of "
-                f"{algorithm}. Leave one out with --ignore {shlex.quote(column)}."
+                f"{sheet.name}: {own[algorithm]!r} and {column!r} both give the {bare} of {algorithm}. "
+                f"Leave one out with {flag('ignore', column)}."
             )
-        origins[algorithm, measure], units[algorithm, measure] = column, unit
-    algorithms = list(dict.fromkeys(algorithm for algorithm, _ in origins))
-    kept = {
-        name: f"{name} of the problem" if plain(name) in (*spelling, "algorithm") else name for name in shared
-    }
-    columns = {
-        new: np.tile(sheet.frame[name].to_numpy(object), len(algorithms)) for name, new in kept.items()
-    }
-    columns["algorithm"] = np.repeat(np.array(algorithms, dtype=object), len(sheet.frame))
-    blank = np.full(len(sheet.frame), "", dtype=object)
-    for measure in spelling.values():
-        own = [origins.get((algorithm, measure)) for algorithm in algorithms]
-        cells = [sheet.frame[name].to_numpy(object) if name else blank for name in own]
-        stated = [units[algorithm, measure] for algorithm in algorithms if (algorithm, measure) in origins]
-        if len(set(stated)) > 1:
-            scales = iter(seconds_in(sheet, [name for name in own if name], stated))
-            cells = [_scaled(sheet, name, next(scales)) if name else blank for name in own]
-        elif stated[0] and names.SECONDS[stated[0]] != 1:
-            measure = f"{measure} ({stated[0]})"
-        origins |= {
-            (algorithm, measure): name for algorithm, name in zip(algorithms, own, strict=True) if name
-        }
-        columns[measure] = np.concatenate(cells)
-    frame = pd.DataFrame(columns, np.tile(sheet.frame.index, len(algorithms)), dtype=object)
+    algorithms, size = list(dict.fromkeys(algorithm for algorithm, _ in groups.values())), len(sheet.frame)
+    shared = sheet.frame.drop(columns=list(groups))
+    taken = {name: f"{name} of the problem" for name in shared if plain(name) in (*measures, "algorithm")}
+    frame = shared.rename(columns=taken).iloc[np.tile(np.arange(size), len(algorithms))]
+    columns, origins = {"algorithm": np.array(algorithms, dtype=object).repeat(size)}, {}
+    for measure, own in measures.values():
+        units = {algorithm: names.split_unit(groups[column][1])[1] for algorithm, column in own.items()}
+        if len(stated := set(units.values())) > 1:
+            for column in (own[algorithm] for algorithm, unit in units.items() if not unit):
+                raise ResultsError(
+                    f"{sheet.name}: other columns state their unit of time, but {column!r} does not. Write it in "
+                    f"the header, as in '{column} (s)'."
+                )
+            columns[f"{measure} unit"] = np.array(
+                [units.get(name, "") for name in algorithms], object
+            ).repeat(size)
+        elif (unit := stated.pop()) and names.SECONDS[unit] != 1:
+            measure = f"{measure} ({unit})"
+        cells = [sheet.frame[own[name]] if name in own else pd.Series([""] * size) for name in algorithms]
+        columns[measure] = pd.concat(cells).to_numpy()
+        origins |= {(algorithm, measure): column for algorithm, column in own.items()}
+    frame = frame.assign(**{name: pd.Series(own, frame.index, own.dtype) for name, own in columns.items()})
     return replace(sheet, frame=frame, origins=origins, levels={}, decimal=sheet.decimal_mark)
-
-
-def seconds_in(sheet: Sheet, columns: Sequence[str], units: Sequence[str | None]) -> list[float]:
-    """The seconds in each column's unit, where the units differ."""
-    for column, unit in zip(columns, units, strict=True):
-        if unit is None:
-            raise ResultsError(
-                f"{sheet.name}: other columns state their unit of time, but {column!r} does not. Write it in the "
-                f"header, as in '{column} (s)'."
-            )
-    return [names.SECONDS[unit] for unit in units if unit]
-
-
-def _scaled(sheet: Sheet, column: str, scale: float) -> np.ndarray:
-    numbers = sheet.numbers(column)
-    return np.where(numbers >= 0, (numbers * scale).astype(object), sheet.frame[column].to_numpy(object))
 
 
 def _splits(column: str) -> Iterator[tuple[str, str, bool]]:
@@ -157,16 +138,3 @@ def _from_levels(sheet: Sheet, levels: Groups, request: Request) -> Groups:
     return {
         name: pair for name, pair in groups.items() if pair[0] in measured and pair[0] not in names.PROBLEM
     }
-
-
-def transposed(sheet: Sheet, algorithm: str, problems: Sequence[str]) -> Sheet:
-    """A table with a row for each algorithm and a column for each problem, as a row for each solve."""
-    columns = {
-        "problem": np.repeat(np.array(problems, dtype=object), len(sheet.frame)),
-        "algorithm": np.tile(sheet.frame[algorithm].to_numpy(object), len(problems)),
-        "cost": np.concatenate([sheet.frame[name].to_numpy(object) for name in problems]),
-    }
-    others = [name for name in sheet.frame if name not in (algorithm, *problems, *columns)]
-    columns |= {name: np.tile(sheet.frame[name].to_numpy(object), len(problems)) for name in others}
-    frame = pd.DataFrame(columns, np.tile(sheet.frame.index, len(problems)), dtype=object)
-    return replace(sheet, frame=frame, decimal=sheet.decimal_mark)

@@ -1,7 +1,6 @@
 """Tell a table's layout from its header and its content, and read it."""
 
 import re
-import shlex
 from dataclasses import replace
 from itertools import takewhile
 
@@ -10,7 +9,7 @@ from ..reading.filters import filtered
 from ..reading.request import Request, Source, flag
 from ..table import CONFIRMED
 from . import names
-from .groups import Groups, find_groups, stacked, transposed
+from .groups import Groups, find_groups, stacked
 from .header import is_number
 from .long import read_long
 from .outcomes import holds_costs
@@ -19,7 +18,7 @@ from .sheet import Sheet
 from .statuses import status_kind
 from .summaries import without_remarks
 from .verdicts import holds_statuses
-from .wide import algorithm_columns, read_wide
+from .wide import algorithm_columns, read_bare, read_wide
 
 _RUN_COLUMNS = {"problem", "algorithm", "status", "time", "iterations", "objective", "residual", "message"}
 
@@ -103,7 +102,7 @@ def read_groups(sheet: Sheet, groups: Groups, request: Request) -> Source:
         if not names.ACROSS_ALGORITHMS.mentioned(name) and name not in names.QUALITY:
             raise ResultsError(
                 f"{sheet.name}: column {name!r} has numbers but is in no algorithm's group. Name it like "
-                f"{next(iter(groups))!r} if it is an algorithm, or else pass --ignore {shlex.quote(name)}."
+                f"{next(iter(groups))!r} if it is an algorithm, or else pass {flag('ignore', name)}."
             )
     long = filtered(stacked(sheet, groups), request)
     request = replace(request, problem_column=",".join(problem), algorithm_column="algorithm")
@@ -115,7 +114,7 @@ def read_groups(sheet: Sheet, groups: Groups, request: Request) -> Source:
             own = [column for column, (name, _) in groups.items() if name == lacking[0]]
             raise ResultsError(
                 f"{sheet.name}: {lacking[0]} has no column for {measure!r}, as the others do. Add one, or pass "
-                f"--ignore {shlex.quote(','.join(own))} to leave it out."
+                f"{flag('ignore', *own)} to leave it out."
             )
     roles = {"algorithms" if role == "algorithm" else role: own for role, own in source.roles.items()}
     return replace(
@@ -161,10 +160,13 @@ def _read_transposed(sheet: Sheet, request: Request, algorithm: list[str]) -> So
     if not algorithm and down - across == 1 and (across < 0 or len(problems) > len(rows)):
         raise ResultsError(
             f"{sheet.name}: the rows may be the algorithms and the columns the problems. If so, pass "
-            f"--algorithm-column {shlex.quote(key)}; if not, pass --problem-column {shlex.quote(key)}."
+            f"{flag('algorithm-column', key)}; if not, pass {flag('problem-column', key)}."
         )
     if not algorithm and down - across == 1:
         return None
-    source = read_long(transposed(sheet, key, problems), replace(request, algorithm_column=None, cost=None))
+    long = stacked(sheet, {name: (name, "time") for name in problems})
+    source = read_bare(
+        long, request, ["algorithm"], long.frame.columns[sheet.frame.columns.drop(problems).get_loc(key)]
+    )
     roles = {"algorithm": [key], "problems": problems, "not ranked": source.roles["not ranked"]}
-    return replace(source, cost=request.cost, layout="a row for each algorithm", roles=roles)
+    return replace(source, layout="a row for each algorithm", roles=roles)

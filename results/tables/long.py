@@ -54,7 +54,7 @@ def read_long(
     label = "time" if unit and not plain(cost).startswith("cpu") else _label(sheet, cost)
     limits = stated_limits(sheet, cost, free if names.is_time(label) and not (unit or checked) else [])
     # With no status, a solve that took as long as its limit allows was stopped.
-    over = (sheet.numbers(cost) >= limits) & (verdicts.claims is None and not own_rule)
+    over = (sheet.numbers(cost) >= limits) & (verdicts.claims is None)
     outcomes = read_outcomes(
         sheet, cost, request, np.where(over, "time_limit", verdicts.statuses), unit[1] if unit else None
     )
@@ -72,31 +72,29 @@ def read_long(
             rows.setdefault(label, outcomes.measured)
         elif name in free and name not in (*rows, label):
             rows[name] = sheet.carried(name)
-    stopped = over | (verdicts.out_of_time is not None and verdicts.out_of_time) & np.isinf(outcomes.costs)
+    # The time that a stopped solve took is what a failure costs, unless the cost is no time.
+    stopped = over | np.isinf(outcomes.costs) & (verdicts.out_of_time is not None and verdicts.out_of_time)
+    stopped &= names.is_time(label) or not names.is_measure(label)
     spent = np.where(outcomes.measured > 0, outcomes.measured, limits)[stopped]
-    if verdicts.doubts:
-        rows[IF_SOLVED] = np.where(
-            np.any([own.rows for own in verdicts.doubts], 0), outcomes.measured, np.nan
-        )
+    if doubted := [own.rows for own in verdicts.doubts]:
+        rows[IF_SOLVED] = np.where(np.any(doubted, axis=0), outcomes.measured, np.nan)
     roles = {"problem": problem, "algorithm": algorithm, "cost": [cost], "unit": [unit[0]] if unit else []}
-    roles |= {
-        "status": list(verdicts.columns),
-        "repetition": [name for name in free if name in names.REPETITION],
-    }
+    roles["status"] = list(verdicts.columns)
+    roles["repetition"] = [name for name in free if name in names.REPETITION]
     roles["not ranked"] = [name for name in free if name not in (*roles["repetition"], *verdicts.columns)]
     return Source(
         sheet.name,
         pd.DataFrame(rows),
         label,
-        longest([outcomes.limit or 0, *limits[limits > 0]]) or None,
+        max(outcomes.limit or 0, longest(limits)) or None,
         (*notes, *verdicts.notes),
         layout="a row for each solve",
         roles=roles,
-        timed_out=longest(
-            [outcomes.limit or 0, *(spent if names.is_time(label) or not names.is_measure(label) else [])]
-        ),
+        timed_out=max(outcomes.limit or 0, longest(spent)),
         doubtful=tuple(name for name in free if name in rows and not own_rule and may_be_status(sheet, name)),
-        claims=verdicts.claims if verdicts.claims is not None or own_rule else outcomes.claims,
+        claims=outcomes.claims
+        if verdicts.claims is None and not (own_rule and verdicts.columns)
+        else verdicts.claims,
         doubts=verdicts.doubts,
     )
 

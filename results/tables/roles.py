@@ -1,7 +1,6 @@
 """Which columns name the problem and the algorithm, and which hold the cost and its unit."""
 
 import re
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import ResultsError
-from ..reading.request import Request
+from ..reading.request import Request, flag
 from . import names
 from .outcomes import holds_costs
 from .sheet import Sheet, plain
@@ -71,11 +70,9 @@ def find_cost(sheet: Sheet, request: Request, taken: Sequence[str]) -> str:
     free = [name for name in sheet.frame if name not in taken]
     times = [name for name in free if names.is_time(name) and holds_costs(sheet, name, request)]
     times = [name for name in times if not names.PART_OF_TIME.mentioned(name)] or times
-    if request.cost:
-        found = sheet.find(request.cost, *names.COST_ALIASES.get(plain(request.cost), ()))
-        return found or (
-            times[0] if request.cost == "time" and len(times) == 1 else sheet.require(request.cost)
-        )
+    if asked := request.cost:
+        found = sheet.find(asked, *names.COST_ALIASES.get(plain(asked), ()))
+        return found or (times[0] if asked == "time" and len(times) == 1 else sheet.require(asked))
     # Beside a time, a column named cost is more often the objective.
     if found := sheet.find(*names.COST_ALIASES["time"]) or (None if times else sheet.find("cost")):
         return found
@@ -91,31 +88,29 @@ def require_costs(sheet: Sheet, columns: Sequence[str], request: Request) -> Non
     if not request.cost and all(map(names.is_benefit, columns)):
         raise ResultsError(
             f"{sheet.name}: more may be better in column {columns[0]!r}, but a profile ranks the least cost first. "
-            f"If so, write its reciprocal in the table; if less is better, pass --cost {shlex.quote(columns[0])}."
+            f"If so, write its reciprocal in the table; if less is better, pass {flag('cost', columns[0])}."
         )
 
 
-def find_unit(sheet: Sheet, cost: str | None, taken: Sequence[str]) -> tuple[str, NDArray[np.float64]] | None:
+def find_unit(sheet: Sheet, cost: str, taken: Sequence[str]) -> tuple[str, NDArray[np.float64]] | None:
     """The column that gives each row's unit of time, with the seconds in each."""
+    is_time = names.is_time(cost) or not names.is_measure(cost)
     for name in sheet.frame:
-        if name in taken or name == cost or sheet.sample.has_only_numbers(name):
+        # A column such as "setup unit" belongs to another measure.
+        others = name.endswith(" unit") and name.removesuffix(" unit") in sheet.frame
+        if name in (*taken, cost) or sheet.sample.has_only_numbers(name):
+            continue
+        if (others or not is_time) and not plain(name).startswith(plain(cost)):
             continue
         words = sheet.words(name)
         seconds = np.array([names.SECONDS.get(word.casefold(), np.nan) for word in words.categories[:50]])
         known = (~np.isnan(seconds) | (words.categories[:50] == "")).all() and len(words.categories) <= 50
-        if (
-            cost
-            and names.is_measure(cost)
-            and not names.is_time(cost)
-            and not plain(name).startswith(plain(cost))
-        ):
-            continue
         if known and not np.isnan(seconds).all() and (names.UNIT.mentioned(name) or (seconds < 1).any()):
             return name, seconds[words.codes]
         if name in names.UNIT and len(set(words.categories) - {""}) > 1:
             raise ResultsError(
                 f"{sheet.name}: column {name!r} has the units {', '.join(map(repr, words.categories[:6]))}, which "
-                f"are not all units of time. Keep one with --where {shlex.quote(f'{name}={words.categories[0]}')}."
+                f"are not all units of time. Keep one with {flag('where', f'{name}={words.categories[0]}')}."
             )
     return None
 
@@ -221,7 +216,7 @@ def _unnamed_keys(sheet: Sheet, labels: Sequence[str]) -> tuple[list[str], list[
                 one, other = sorted((one, other), key=lambda name: -len(sheet.words(name).categories))
                 raise ResultsError(
                     f"{sheet.name}: cannot tell which of {one!r} and {other!r} names the algorithms. Pass "
-                    f"--problem-column {shlex.quote(one)} --algorithm-column {shlex.quote(other)} if they are "
+                    f"{flag('problem-column', one)} {flag('algorithm-column', other)} if they are "
                     f"{', '.join(sheet.words(other).categories[:4])}, or else the reverse."
                 )
             return ([one], [other]) if first < second else ([other], [one])

@@ -92,35 +92,35 @@ def find_summaries(
         for row in edge:
             if row in sure:
                 continue
-            if labels[row].casefold() in stated or len(sure) + 1 == len(labels):
-                break
-            if not _naming(labels[row]) and _has_sibling(labels, row):
+            naming, is_sibling = _naming(labels[row]), _has_sibling(labels, row)
+            if (
+                labels[row].casefold() in stated
+                or len(sure) + 1 == len(labels)
+                or (is_sibling and not naming)
+            ):
                 break
             others = np.delete(values, [*sure, *inner, row], axis=0)
             chance, statistic = min(_agreements(values[row], others), default=(np.inf, ""))
-            naming = _naming(labels[row])
-            beside = any(other in sure or names_summary(labels[other]) for other in _next(row, edge))
+            beside = any(
+                other in sure or names_summary(labels[other]) for other in (row - 1, row + 1) if other in edge
+            )
             if naming == 2 or (naming and (chance <= 1 or beside)):
                 sure.add(row)
-            elif _has_sibling(labels, row) or len(others) < 3:
+            elif is_sibling or len(others) < 3:
                 break
             elif chance < _SURE or (not labels[row] and chance < 1):
                 sure.add(row)
             else:
                 if chance < _POSSIBLE:
                     doubtful[row] = f"holds the {statistic} of the other rows"
-                elif row - edge.step in sure and row + edge.step in edge[:-1] and _named(labels, row, edge):
+                elif (
+                    row - edge.step in sure
+                    and row + edge.step in edge[:-1]
+                    and names_summary(labels[row + edge.step])
+                ):
                     doubtful[row] = "stands between rows that sum up the table"
                 break
     return sorted(sure), doubtful
-
-
-def _next(row: int, edge: range) -> list[int]:
-    return [other for other in (row - 1, row + 1) if other in edge]
-
-
-def _named(labels: Sequence[str], row: int, edge: range) -> bool:
-    return names_summary(labels[row + edge.step])
 
 
 def _naming(label: str) -> int:

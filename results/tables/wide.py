@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,13 +11,13 @@ from ..errors import ResultsError
 from ..reading.request import Request, Source, flag
 from ..table import SOLVED
 from . import names
-from .evidence import stated_limits
-from .groups import seconds_in
-from .outcomes import holds_costs, longest, read_outcomes
+from .groups import stacked
+from .long import read_long
+from .outcomes import holds_costs
 from .repeats import require_repetitions, without_summary_rows
-from .roles import describes_problem, find_unit, is_whole, joined_names, require_costs
+from .roles import describes_problem, is_whole, require_costs
 from .sheet import Sheet, tokens
-from .verdicts import holds_statuses
+from .verdicts import Verdicts, holds_statuses
 
 
 def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
@@ -31,40 +31,34 @@ def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
             "algorithm, or the columns problem, algorithm and time."
         )
     require_costs(sheet, algorithms, request)
-    unit = find_unit(sheet, None, [*problem, *algorithms])
-    described = [name for name in others if name not in algorithms and not (unit and name == unit[0])]
+    described = [name for name in others if name not in algorithms]
     _require_clear_roles(sheet, request, algorithms, described)
-    require_repetitions(sheet, problem, [], described)
-    labels, scales = _in_one_unit(sheet, algorithms)
-    outcomes, limits, stopped = [], [], []
-    for name, scale in zip(algorithms, scales, strict=True):
-        stated = stated_limits(sheet, name, [] if unit else described)
-        over = sheet.numbers(name) >= stated
-        statuses = np.where(over, "time_limit", SOLVED).astype(object) if over.any() else None
-        outcomes.append(own := read_outcomes(sheet, name, request, statuses, unit[1] if unit else scale))
-        limits += [own.limit or 0, longest(stated) * (scale or 1)]
-        stopped += [own.limit or 0, *own.measured[over]]
-    each = np.tile(np.arange(len(sheet.frame)), len(algorithms))
-    rows = {
-        "problem": joined_names(sheet, problem)[each],
-        "algorithm": pd.Categorical(labels, labels).repeat(len(sheet.frame)),
-        "status": pd.Categorical(np.concatenate([column.statuses for column in outcomes])),
-        "cost": np.concatenate([column.costs for column in outcomes]),
-    }
-    rows |= {name: sheet.carried(name)[each] for name in described if name not in rows}
-    idle = f"--success has no effect on {sheet.name}, which has no column of statuses."
-    units = [unit[0]] if unit else []
-    return Source(
-        sheet.name,
-        pd.DataFrame(rows),
-        request.cost,
-        longest(limits) or None,
-        sheet.notes + (idle,) * bool(request.success),
-        timed_out=longest(stopped),
-        layout="a column for each algorithm",
-        roles={"problem": problem, "algorithms": algorithms, "unit": units, "not ranked": described},
-        claims=np.concatenate([column.claims for column in outcomes]),
+    require_repetitions(sheet, problem, [], [name for name in described if name not in names.UNIT])
+    bare, units = zip(*map(names.split_unit, algorithms), strict=True)
+    small = any(
+        unit and name[-1] in ")]" and names.SECONDS[unit] != 1
+        for name, unit in zip(algorithms, units, strict=True)
     )
+    mixed = len({names.SECONDS[unit] for unit in units if unit}) > 1 or (small and None in units)
+    labels = bare if mixed and len(set(bare)) == len(bare) else algorithms
+    times = [f"time ({unit})" if unit and (mixed or None not in units) else "time" for unit in units]
+    long = stacked(sheet, dict(zip(algorithms, zip(labels, times, strict=True), strict=True)))
+    source = read_bare(long, request, problem, "algorithm")
+    idle = [f"--success has no effect on {sheet.name}, which has no column of statuses."] * bool(
+        request.success
+    )
+    unit = [name for name in source.roles["unit"] if name in described]
+    roles = {"problem": problem, "algorithms": algorithms, "unit": unit}
+    roles["not ranked"] = [name for name in described if name not in unit]
+    return replace(source, layout="a column for each algorithm", roles=roles).noting(*idle)
+
+
+def read_bare(long: Sheet, request: Request, problem: Sequence[str], algorithm: str) -> Source:
+    """Read a stacked table whose only measure is a cost that has no name, unless the request gives it one."""
+    cost = long.require("time")
+    keys = replace(request, problem_column=",".join(problem), algorithm_column=algorithm, cost=cost)
+    source = read_long(long, keys, Verdicts(np.full(len(long.frame), SOLVED, dtype=object)))
+    return replace(source, rows=source.rows.drop(columns=source.cost), cost=request.cost)
 
 
 def algorithm_columns(sheet: Sheet, request: Request, columns: Sequence[str]) -> list[str]:
@@ -207,15 +201,3 @@ def _unlike_a_rival(sheet: Sheet, column: str, algorithms: Sequence[str]) -> str
     ):
         return "is often 100 times above all the others, and often as far below"
     return None
-
-
-def _in_one_unit(sheet: Sheet, algorithms: list[str]) -> tuple[list[str], list[Any]]:
-    """The algorithms' names, and the seconds in each one's unit if the header gives them different ones."""
-    bare, units = zip(*map(names.split_unit, algorithms), strict=True)
-    small = any(
-        unit and names.SECONDS[unit] != 1 and name[-1] in ")]"
-        for name, unit in zip(algorithms, units, strict=True)
-    )
-    if len({names.SECONDS[unit] for unit in units if unit}) < 2 and not (small and None in units):
-        return algorithms, [None] * len(algorithms)
-    return list(bare) if len(set(bare)) == len(bare) else algorithms, seconds_in(sheet, algorithms, units)

@@ -251,3 +251,26 @@ def test_a_table_past_a_limit_is_refused(saved, monkeypatch):
         packed.writestr("xl/more.xml", " " * 2**21)
     with pytest.raises(ResultsError, match="unpacks to more than the limit of 1 MiB"):
         read_results(book)
+
+
+def test_a_bound_and_a_marker_keep_their_meaning_among_mixed_units(saved):
+    text = (
+        "problem,a_time (ms),a_setup (us),b_time (s),b_setup (s)\np,>60000,1,2,1\nq,999,1,3,1\nr,500,1,4,1\n"
+    )
+    results = read_results(saved(text), failure="999")
+    assert (results.costs.to_dict("list"), results.limit) == ({"a": [inf, inf, 0.5], "b": [2, 3, 4]}, 60)
+
+
+def test_a_run_s_frame_gives_the_numbers_of_its_folder(tmp_path):
+    from rhotau.harness import run
+
+    algorithms = ["scipy:method=BFGS", "scipy:method=Nelder-Mead"]
+    cells = run(
+        "more-wild", scale="quick", problems=["smooth-0[78]*"], algorithms=algorithms, repeats=1, out=tmp_path
+    )
+    folder = performance_profile(tmp_path)
+    pd.testing.assert_frame_equal(performance_profile(cells).summary(), folder.summary())
+    assert list(read_results(cells[cells["algorithm"] == algorithms[0]]).costs) == algorithms[:1]
+    part = read_results(cells[1:])
+    assert (part.cost, part.limit) == (folder.results.cost, folder.results.limit)
+    assert "only some cells" in part.notes[-1]
