@@ -86,5 +86,11 @@ def test_an_undeclared_column_keeps_its_type_and_widens_the_hessian(tmp_path):
 def test_a_maximum_with_a_constant_and_a_range_as_glpsol_writes_it(tmp_path, needs):
     model = "var x >= 2, <= 9; var y integer, >= 0, <= 3; var z;\nmaximize cost: -3*x + y - 100 - z;\n"
     (tmp_path / "a.mod").write_text(model + "s.t. a: 1 <= x + y <= 4; b: z >= -2;\nend;\n")
-    subprocess.run([needs("glpsol"), "-m", "a.mod", "--wlp", "a.lp", "--check"], cwd=tmp_path, check=True)
+    subprocess.run(
+        [needs("glpsol"), "-m", "a.mod", "--wlp", "a.lp", "--wfreemps", "a.mps", "--check"],
+        cwd=tmp_path,
+        check=True,
+    )
     assert solve(read(tmp_path / "a.lp")).objective == pytest.approx(-6 + 2 - 100 + 2)
+    with pytest.warns(UserWarning, match="line 1: GLPK writes neither sense nor constant"):
+        assert solve(read(tmp_path / "a.mps")).status == "unbounded"

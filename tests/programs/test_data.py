@@ -2,6 +2,7 @@ import gzip
 import hashlib
 import http.server
 import threading
+from dataclasses import replace
 from pathlib import PurePosixPath
 from types import SimpleNamespace
 
@@ -153,6 +154,27 @@ def test_bench_data_fetch_replaces_a_damaged_file(server):
     path.write_bytes(path.read_bytes()[:-5])
     assert CliRunner().invoke(main, ["data", "fetch", "tiny"]).exit_code == 0
     assert gzip.decompress(path.read_bytes()) == CONTENT
+
+
+def test_an_unknown_hash_is_recorded_at_the_first_download_and_then_enforced(server, monkeypatch, capsys):
+    file = replace(manifest.find_entry("netlib/tiny").files[0], size=0, sha256="")
+    monkeypatch.setattr(
+        manifest, "all_entries", lambda: {"netlib/tiny": manifest.Entry("netlib/tiny", (file,))}
+    )
+    server.replies = [b"<html>Down for repairs</html>", gzip.compress(CONTENT)[:-9], gzip.compress(CONTENT)]
+    path = local_path("netlib/tiny")
+    assert gzip.decompress(path.read_bytes()) == CONTENT and "unverified" in capsys.readouterr().err
+    assert path.with_name("tiny.mps.gz.sha256").read_text().strip() == hashlib.sha256(CONTENT).hexdigest()
+    path.unlink()
+    server.replies = [gzip.compress(b"other")] * 3
+    with pytest.raises(InputError, match="records from the first download"):
+        fetch(["netlib/tiny"])
+
+
+def test_the_conic_and_miplib_files_at_hand_have_their_hashes(data):
+    listed = [entry for name in manifest.ON_REQUEST for entry in manifest.entries(name) if entry.rows]
+    assert len(listed) == 44 + 53 + 77
+    fetch([entry.key for entry in listed], verify=True)
 
 
 def test_a_given_folder_is_never_written_to(server, monkeypatch, tmp_path):

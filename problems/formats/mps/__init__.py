@@ -141,6 +141,13 @@ def _parse(sections: Iterator[tuple[str, Section]], source: Source, notes: Notes
         matrix.resize(matrix.shape[0], c.size)
         if Q is not None:
             Q.resize(c.size, c.size)
+    if source.is_by_glpk and not (head["OBJSENSE"] or source.sense):
+        notes.append(
+            (
+                1,
+                "GLPK writes neither sense nor constant in MPS, so this is a minimum: use its LP format to keep them",
+            )
+        )
     notes += _unused_rows(rows, objective, range_lines)
 
     # A range stretches a row away from its right-hand side; for an equation, its sign says which way.
