@@ -1,7 +1,6 @@
 """A history in words and tables, for the terminal, a page and programs."""
 
-import base64
-import io
+import itertools
 import math
 from dataclasses import asdict
 from pathlib import Path
@@ -12,23 +11,56 @@ from ...results.comparison.history import History
 from ...results.comparison.timing import Speed
 from ..render.escape import for_log
 from ..render.files import write_text
-from ..render.tables import Table
+from ..table import Table
+from .history_panels import in_order, timed_column
 from .records import to_json, to_record
 from .wording import ALL_FAMILIES, cautions, family_name, interval, ratio_text, ruled_out, verdict
 
 _MOST_IN_FIGURE = 12
-_MARKS = "Bands are 95% intervals. A triangle marks a commit that differs from the one before it."
+#: The headline names this many of the commits that are worse, and the table of steps has the rest.
+_MOST_CULPRITS = 3
 
 
 def _is_step(finding: Finding, change: Comparison) -> bool:
-    faster = finding.timing is not None and finding.timing.speed is Speed.FASTER
+    faster = any(own and own.speed is Speed.FASTER for own in (finding.timing, finding.own_timing))
+    better = any(own.verdict == "better" for own in finding.primal)
     fewer = finding.has_fewer_iterations(change.policy)
-    return bool(finding.regressions(change.policy) or faster or fewer or finding.fixed)
+    return bool(finding.regressions(change.policy) or faster or better or fewer or finding.fixed)
 
 
 def _title(history: History) -> str:
     first, last = history.commits[0], history.commits[-1]
     return f"{history.suite}: {len(history.commits)} commits from {first.label} to {last.label}"
+
+
+def _culprits(history: History) -> list[str]:
+    """A sentence for each of the commits that are worst against the one before: which, in what, and by how much."""
+
+    def size(finding: Finding, change: Comparison) -> tuple[bool, bool, float]:
+        is_slower = "slower" in finding.kinds(change.policy)
+        return bool(finding.newly_failing), is_slower, finding.timing.ratio if finding.timing else 0.0
+
+    found = []
+    for (before, commit), change in zip(itertools.pairwise(history.commits), history.changes, strict=True):
+        if not change.regressed:
+            continue
+        worst = max(change.regressed, key=lambda finding: size(finding, change))
+        amounts = {"more iterations": f"{ratio_text(worst.iteration_ratio)} the iterations"}
+        if worst.timing:
+            amounts["slower"] = (
+                f"{ratio_text(worst.timing.ratio)} the {timed_column(history)} ({interval(worst.timing)})"
+            )
+        harm = ", ".join(amounts.get(word, word) for word in worst.regressions(change.policy))
+        where = worst.algorithm if worst.family is None else f"{worst.algorithm} on {worst.family}"
+        text = f"{commit.label} ({commit.subject}) made {where} worse than {before.label}: {harm}."
+        order = in_order(history)
+        if between := order[order.index(before) + 1 : order.index(commit)]:
+            names = ", ".join(each.label for each in between[:_MOST_CULPRITS])
+            text += (
+                f" The cause may also lie in {names}{', …' * (len(between) > _MOST_CULPRITS)}, not measured."
+            )
+        found.append((size(worst, change), text))
+    return [text for _, text in sorted(found, reverse=True)[:_MOST_CULPRITS]]
 
 
 def _summary(history: History) -> str:
@@ -61,7 +93,7 @@ def _tables(history: History) -> list[Table]:
         ]
         for commit, change in zip(history.commits[1:], history.changes, strict=True)
         for finding in change.findings
-        if _is_step(finding, change)
+        if _is_step(finding, change) or len(history.commits) == 2
     ]
     labels = {commit.sha: commit.label for commit in history.commits}
     overall = [
@@ -77,7 +109,7 @@ def _tables(history: History) -> list[Table]:
         for (algorithm, family), (first, *_, last) in history.points.items()
     ]
     skipped = [[commit.label, commit.subject, reason] for commit, reason in history.skipped.items()]
-    figures = ["iterations", "time", "interval"]
+    figures = ["iterations", timed_column(history), "interval"]
     tables = [
         Table(
             ["commit", "subject", "algorithm", "family", *figures, "verdict"],
@@ -89,6 +121,9 @@ def _tables(history: History) -> list[Table]:
         ),
         Table(["commit", "subject", "reason"], skipped, "Skipped commits"),
     ]
+    # With two commits the last over the first is the one step, which must not get a second interval.
+    if len(history.commits) == 2:
+        del tables[1]
     return [table for table in tables if table.rows]
 
 
@@ -97,7 +132,7 @@ def print_history(history: History) -> None:
     for table in _tables(history):
         print(flush=True)
         table.print()
-    print("", *map(for_log, (*history.notes, _summary(history))), sep="\n")
+    print("", *map(for_log, (*history.notes, *_culprits(history), _summary(history))), sep="\n")
 
 
 def history_json(history: History) -> str:
@@ -123,27 +158,14 @@ def history_json(history: History) -> str:
 
 def write_history(history: History, folder: Path) -> list[Path]:
     from ..render.style import save_figure
-    from ..templates import render_template
     from .history_figure import plot_history
+    from .history_page import render_history
 
     algorithms = list(dict.fromkeys(algorithm for algorithm, _ in history.points))
     figure = plot_history(history, algorithms[:_MOST_IN_FIGURE])
     files = [save_figure(figure, folder / f"history.{ending}") for ending in ("png", "svg")]
-    images = {}
-    for algorithm in algorithms:
-        plot_history(history, [algorithm]).savefig(image := io.BytesIO(), format="png", dpi=130)
-        images[algorithm] = base64.b64encode(image.getvalue()).decode()
-    commits = Table(
-        ["commit", "date", "tags", "subject"],
-        [[c.sha[:10], c.date, c.tags, c.subject] for c in history.commits],
-        "Commits",
-    )
-    page = render_template(
-        "gate/history.html.j2",
-        title=_title(history),
-        sentences=[_summary(history), *history.notes, _MARKS],
-        images=images,
-        tables=[*_tables(history), commits],
+    page = render_history(
+        history, _title(history), [*_culprits(history), _summary(history)], _tables(history)
     )
     return [
         *files,

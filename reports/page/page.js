@@ -1,126 +1,167 @@
-// The controls. Every change recomputes the ranking, since the ratios depend on who takes part.
+// The controls write to the address, and `redraw` sets them and all else from the address.
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-const checkbox = () => element("input", { type: "checkbox", checked: true, onchange: update });
-const contains = (name, field) => name.toLowerCase().includes(byId(field).value.trim().toLowerCase());
-const switches = DATA.algorithms.map(checkbox);
-const groupSwitches = DATA.groups.map((group) => group.labels.map(checkbox));
-let leader;
+// Bands of more curves than this would cover each other, and fewer names than this need no search.
+const MOST_BANDED = 4, FEWEST_SEARCHED = 9;
+const kept = Object.fromEntries(["versus", "convergence"].map((name) => [name, byId(`section-${name}`)]));
+const control = (id) => byId(id) ?? Object.values(kept).map((section) => section.querySelector(`#${id}`)).find(Boolean);
+let selection;
 
-// Of many algorithms only the best are drawn with their pens.
-function assignPens(ranking) {
-  const best = ranking.slice(0, DATA.named).map((entry) => entry.index);
-  return (index) => (index < 0 || best.includes(index) ? pen(index) : FAINT);
+function change(changes, typed) {
+  setAddress(changes, typed);
+  redraw();
 }
 
-function valuesOf(entry, view, problems, algorithms) {
-  if (!view.values) return view.kind === "profile" ? entry.ratios : entry.costs;
-  const column = (a) => problems.flatMap((p) => view.values[a][p]).filter((value) => value !== false).map((value) => value ?? Infinity);
-  const own = column(entry.index);
-  if (view.kind !== "profile") return sorted(own);
-  const rivals = algorithms.map(column);
-  return sorted(own.map((value, k) => (value < Infinity ? value / Math.min(...rivals.map((rival) => rival[k])) : Infinity)));
+// Add `value` to a list in the address, or take it out.
+function setListed(key, values, listed) {
+  const others = address.getAll(key).filter((each) => !values.includes(each));
+  change({ [key]: listed ? [...others, ...values] : others });
 }
 
-function drawLegend(ranking, penOf) {
-  const focused = document.activeElement, holder = byId("algorithms"), scrolled = holder.scrollTop;
-  const order = new Set([...ranking.map((entry) => entry.index), ...DATA.algorithms.keys()]);
-  const name = (a) => element("span", {}, ...DATA.algorithms[a].split(/(?=:)/).flatMap((part) => [element("wbr"), part]));
-  const label = (a) => element("label", {}, switches[a], swatch(switches[a].checked ? penOf(a) : FAINT), name(a));
-  holder.replaceChildren(...[...order].map(label));
-  holder.scrollTop = scrolled;
-  focused?.focus({ preventScroll: true });
+// Each of `options` is a value, or a value and its text. A menu with nothing to choose is hidden.
+function fillMenu(id, options, chosen) {
+  const menu = control(id), pairs = options.map((option) => (Array.isArray(option) ? option : [option, option]));
+  if (menu.filledWith !== JSON.stringify(pairs)) menu.replaceChildren(...pairs.map(([value, text]) => element("option", { value }, text)));
+  menu.filledWith = JSON.stringify(pairs);
+  menu.value = menu.wasShowing = chosen;
+  (menu.closest("label") ?? menu).hidden = options.length < 2;
 }
 
-function drawRanking(entries, least, count) {
-  const figure = (name, key, text) => ({ name, figure: true, key, text: (entry) => text(key(entry)) });
-  drawTable(byId("ranking"), [
-    { name: "algorithm", text: (entry) => entry.name },
-    figure("solved", (entry) => entry.solved, whole),
-    figure("wins", (entry) => entry.wins, whole),
-    figure("within 2×", (entry) => within(entry.ratios, 2) / count, (share) => `${(100 * share).toFixed(1)}%`),
-    figure("shifted geomean", (entry) => entry.mean, show),
-    figure("relative", (entry) => entry.mean / least, twoPlaces),
-  ], entries);
+function fillField(id, key) {
+  const text = address.get(key) ?? "";
+  if (byId(id).value !== text) byId(id).value = text;
 }
 
-function drawResults(cost, ranking, problems) {
-  const value = (a, p) => cost.values[a][p] ?? Infinity;
-  const isBest = (a, p) => ranking.every(({ index }) => value(a, p) <= value(index, p));
-  drawTable(byId("results"), [
-    { name: "problem", text: (p) => DATA.problems[p] },
-    ...ranking.map(({ index: a, name }) => ({
-      name,
-      figure: true,
-      key: (p) => value(a, p),
-      text: (p) => (value(a, p) < Infinity ? show(value(a, p)) : cost.statuses[`${a},${p}`] ?? cost.missing),
-      style: (p) => (value(a, p) === Infinity ? "failed" : isBest(a, p) ? "best" : ""),
-    })),
-  ], problems);
-}
+// The legend keeps the order in which the page opened, so that a switch stays under the pointer.
+const switches = DATA.algorithms.map((name) => {
+  const box = element("input", { type: "checkbox", onchange: () => setListed("hide", [name], !box.checked) });
+  const words = element("span", {}, ...name.split(/(?=:)/).flatMap((part) => [element("wbr"), part]));
+  return { box, label: element("label", {}, box, element("span"), words) };
+});
+const groupSwitches = DATA.groups.map(({ name, labels }) => labels.map((label) => {
+  const key = `${name}:${label}`, box = element("input", { type: "checkbox", onchange: () => setListed("without", [key], !box.checked) });
+  return { key, box, label: element("label", {}, box, label) };
+}));
 
-function update() {
-  const view = DATA.views[byId("view").selectedIndex], cost = DATA.costs[view.cost];
-  const inGroups = (p) => DATA.groups.every((group, g) => groupSwitches[g][group.members[p]].checked);
-  const problems = [...DATA.problems.keys()].filter((p) => inGroups(p) && contains(DATA.problems[p], "filter"));
-  const algorithms = problems.length ? [...DATA.algorithms.keys()].filter((a) => switches[a].checked) : [];
-  const { ranking, virtual } = rankAlgorithms(cost, algorithms, problems);
-  byId("virtual").disabled = Boolean(view.values);
-  const ideals = byId("virtual").checked && !view.values && ranking.length;
-  const entries = ideals ? [virtual[0], ...ranking, virtual[1]] : ranking;
-  const penOf = assignPens(ranking);
-  const curves = entries.map((entry) => ({
-    name: entry.name,
-    pen: penOf(entry.index),
-    values: valuesOf(entry, view, problems, algorithms),
-    extremes: view.kind === "profile" && !view.values ? entry.extremes : undefined,
-  }));
-  // The interval was drawn for all algorithms and problems, and does not hold for a part of them.
-  const complete = problems.length === DATA.problems.length && algorithms.length === DATA.algorithms.length;
-  leader = ranking[0];
-
-  byId("headline").textContent = headline(ranking, problems.length, cost.name);
-  byId("certainty").textContent = [...(complete ? cost.lead : []), noisyWins(ranking)].join(" ").trim();
-  byId("explanation").textContent = view.explanation;
-  byId("conventions").textContent = cost.conventions.join(" ");
-  byId("cost").textContent = cost.name;
-  drawCurves(byId("plot"), curves.filter((curve) => curve.values.length), view, {
-    log: byId("log").checked, limit: byId("limit").valueAsNumber, bands: byId("bands").checked,
+function drawControls({ level, verdicts, cost, setting, offered, penOf }) {
+  const byTolerance = DATA.tolerances.map(({ name }) => name).sort((a, b) => b - a);
+  fillMenu("tolerance", byTolerance, level.name);
+  fillMenu("criterion", level.criteria.map(({ name }) => name), verdicts.name);
+  fillMenu("cost", level.costs.map(({ name, label }) => [name, label]), cost.name);
+  fillMenu("setting", DATA.settings.map(({ name }) => [name, name || "all"]), setting.name);
+  byId("criterion").disabled = Boolean(cost.accuracy);
+  fillField("filter", "problems");
+  fillField("find", "algorithms");
+  fillField("limit", "limit");
+  byId("find").hidden = DATA.algorithms.length < FEWEST_SEARCHED && !address.has("algorithms");
+  const [hidden, without] = ["hide", "without"].map((key) => address.getAll(key));
+  switches.forEach(({ box, label }, a) => {
+    box.checked = !hidden.includes(DATA.algorithms[a]);
+    label.hidden = !offered.includes(a);
+    label.children[1].replaceWith(swatch(penOf(DATA.algorithms[a])));
   });
-  drawLegend(ranking, penOf);
-  drawRanking(entries, entries[0]?.mean, problems.length);
-  drawResults(cost, ranking, problems);
-  if (DATA.convergence) {
-    const { lines } = DATA.convergence.problems[byId("problem").selectedIndex];
-    drawConvergence(byId("convergence"), lines.filter(([a]) => switches[a].checked), penOf);
-  }
+  for (const { key, box } of groupSwitches.flat()) box.checked = !without.includes(key);
 }
 
-function switchTo(wanted) {
-  switches.forEach((box, a) => { box.checked = wanted(a); });
-  update();
+function drawWords({ verdicts, strays }) {
+  const title = `${DATA.title}: ${describeSelection(selection)}`;
+  const lacking = strays.length ? [`The address asks for ${some(strays)}, which this report does not have.`] : [];
+  const cautions = [...verdicts.cautions, ...lacking];
+  [byId("title").textContent, document.title] = [title, `${title} · rhotau`];
+  // An alert that is put back unchanged would be read out again.
+  if (byId("cautions").textContent !== cautions.join("")) byId("cautions").replaceChildren(...paragraphs(cautions, "caution"));
+  byId("headline").textContent = headline(selection);
+  byId("certainty").textContent = certainty(selection);
+  byId("solved").replaceChildren(...paragraphs(whatCountsAsSolved(selection), "quiet"));
+  byId("conventions").textContent = conventions(selection);
+  byId("notes").replaceChildren(...paragraphs(verdicts.notes, "quiet"));
 }
 
-for (const holder of document.querySelectorAll(".table:has(table)")) adoptTable(holder);
-if (DATA.failures.length) {
-  const names = ["problem", "algorithm", "status", "message"].slice(0, DATA.failures.some((row) => row[3]) ? 4 : 3);
-  drawTable(byId("failures"), names.map((name, k) => ({ name, text: (row) => row[k] })), DATA.failures);
+function drawProfile({ profile, names }) {
+  const flag = (id, usual) => (byId(id).checked = address.has(id) ? address.get(id) === "1" : usual);
+  const options = { log: flag("log", true), bands: flag("bands", names.length <= MOST_BANDED), limit: byId("limit").valueAsNumber };
+  const entries = flag("virtual", false) && profile ? withVirtual(profile) : profile?.ranking ?? [];
+  const figures = new Map(Object.entries(FIGURES).map(([name, make]) => [name, make(selection)]).filter(([, figure]) => figure));
+  const chosen = figures.has(address.get("figure")) ? address.get("figure") : "profile";
+  fillMenu("view", [...figures].map(([name, { title }]) => [name, title]), chosen);
+  drawView(byId("section-profile"), profileView(selection, figures.get(chosen), entries, options), true);
+  drawView(byId("section-ranking"), rankingView(selection, entries));
 }
-byId("view").append(...DATA.views.map((view) => element("option", {}, view.title)));
-byId("groups").append(...DATA.groups.map((group, g) =>
-  element("div", { className: "row" }, element("h3", {}, group.name),
-    ...group.labels.map((label, k) => element("label", {}, groupSwitches[g][k], label)))));
-for (const id of ["view", "log", "bands", "virtual", "limit", "filter"]) byId(id).oninput = update;
-if (DATA.convergence) {
-  byId("problem").append(...DATA.convergence.problems.map(({ name }) => element("option", {}, name)));
-  byId("problem").oninput = update;
+
+function chosenVersus({ profile: { ranking }, names }) {
+  if (ranking.length < 2) return null;
+  const named = (key) => ranking.find(({ name }) => name === address.get(key));
+  const first = named("first") ?? ranking.find((entry) => entry !== named("second"));
+  const second = [named("second"), ...ranking].find((entry) => entry && entry !== first);
+  const options = DATA.algorithms.filter((name) => names.includes(name));
+  fillMenu("first", options, first.name);
+  fillMenu("second", options, second.name);
+  return versusView(selection, first, second);
 }
-byId("all").onclick = () => switchTo(() => true);
-byId("none").onclick = () => switchTo(() => false);
-byId("drop").onclick = () => switchTo((a) => switches[a].checked && a !== leader?.index);
-byId("find").oninput = () => switchTo((a) => contains(DATA.algorithms[a], "find"));
-byId("find").hidden = DATA.named === DATA.algorithms.length;
-byId("bands").checked = DATA.algorithms.length <= 4; // More would cover each other.
-update();
-if (DATA.scaling) drawScaling(byId("scaling"), DATA.scaling);
+
+function chosenConvergence({ level, problems }) {
+  const names = new Set([...problems].map((p) => DATA.problems[p]));
+  const offered = level.convergence?.problems.filter(([name]) => names.has(name)) ?? [];
+  const chosen = offered.find(([name]) => name === address.get("problem")) ?? offered[0];
+  if (!chosen) return null;
+  fillMenu("problem", offered.map(([name]) => name), chosen[0]);
+  return convergenceView(selection, chosen);
+}
+
+function drawViews(holder, views) {
+  const sections = views.map(({ name }) => kept[name] ?? sectionFor(name));
+  arrange(holder, sections);
+  sections.forEach((section, k) => drawView(Object.assign(section, { hidden: false }), views[k]));
+}
+
+// What Python built for the whole report and cannot follow the selection is folded away, and says so.
+function drawSections({ level, profile }) {
+  level.unpacked ??= level.views.map(unpackView);
+  const shown = level.unpacked.map((view) => (profile || view.name === "provenance" ? followed(view, selection) : null));
+  const [middle, last] = [(view) => view.name !== "provenance", (view) => view.name === "provenance"].map((test) => shown.filter((view) => view && test(view)));
+  const views = !profile ? last : [
+    conflictsView(selection), chosenVersus(selection), pairsView(selection), unsolvedView(selection), ...failureViews(selection),
+    chosenConvergence(selection), ...middle, nestedView(selection), ...groupViews(selection), resultsView(selection), ...last,
+  ];
+  const folded = level.unpacked.filter((view, k) => !shown[k] || (view.table && !shown[k].table)), fold = byId("unfollowed");
+  const everything = { ...selection, verdicts: level.criteria[0], cost: level.costs[0], setting: DATA.settings[0], names: DATA.algorithms, problems: new Set(DATA.problems) };
+  fold.hidden = !folded.length;
+  fold.firstChild.textContent = `Not for this selection, but for all algorithms and problems, ${describeSelection(everything)}: ${folded.map(({ title }) => title).join("; ")}`;
+  drawViews(byId("sections"), views.filter(Boolean));
+  drawViews(byId("folded"), fold.open ? folded.map((view) => ({ ...asBuilt(view), name: `all-${view.name}` })) : []);
+}
+
+function redraw() {
+  selection = select();
+  drawControls(selection);
+  drawWords(selection);
+  drawProfile(selection);
+  drawSections(selection);
+}
+
+byId("algorithms").append(...switches.map(({ label }) => label));
+byId("groups").append(...DATA.groups.map(({ name }, g) =>
+  element("div", { className: "row", role: "group", ariaLabel: name }, element("h3", {}, name), ...groupSwitches[g].map(({ label }) => label))));
+byId("figure-controls").append(figureButtons(byId("plot"), "profile", "of the profile"));
+for (const form of document.forms) form.onsubmit = (event) => event.preventDefault();
+
+const MENUS = { tolerance: "tolerance", criterion: "criterion", cost: "cost", setting: "setting", view: "figure", problem: "problem" };
+for (const [id, key] of Object.entries(MENUS)) byId(id).onchange = ({ target }) => change({ [key]: target.value || null });
+for (const [id, key] of Object.entries({ filter: "problems", find: "algorithms", limit: "limit" })) {
+  byId(id).oninput = ({ target }) => change({ [key]: target.value || null }, id);
+}
+for (const id of ["log", "bands", "virtual"]) byId(id).onchange = ({ target }) => change({ [id]: target.checked ? "1" : "0" });
+// To choose the algorithm of the other side swaps the two.
+for (const [own, other] of [["first", "second"], ["second", "first"]]) {
+  byId(own).onchange = ({ target }) => {
+    const rival = byId(other).value, before = byId(own).wasShowing;
+    change({ [own]: target.value, [other]: rival === target.value ? before : rival });
+  };
+}
+const offeredNames = () => selection.offered.map((a) => DATA.algorithms[a]);
+byId("all").onclick = () => setListed("hide", offeredNames(), false);
+byId("none").onclick = () => setListed("hide", offeredNames(), true);
+byId("drop").onclick = () => setListed("hide", selection.names.slice(0, 1), true);
+byId("reset").onclick = () => change(Object.fromEntries([...address.keys()].map((key) => [key, null])));
+byId("unfollowed").ontoggle = () => drawSections(selection);
+followAddress(redraw);

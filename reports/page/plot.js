@@ -1,59 +1,35 @@
-// The figures, drawn by Plotly.
+// Panels as in model.py, drawn by Plotly. A series has a `pen`; one of shares has sorted `values` in place of x and y.
 "use strict";
 
-const MOST_STEPS = 1500, GRID_POINTS = 300, MARKERS_PER_CURVE = 5;
-const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false, typesetMath: false };
-const FAINT = { color: DATA.faint, width: 0.8, dashes: [] };
+const MOST_STEPS = 600, GRID_POINTS = 100, MARKERS_PER_CURVE = 4;
+const PLOT_OPTIONS = { displayModeBar: false, showTips: false, typesetMath: false };
+const INK = "#1c2128", GREY = "#8a939c";
+const FAINT = { color: "#c4c4c4", width: 0.8, dashes: [] };
 
 // Plotly reads a few HTML tags in labels.
-function literal(text) {
-  return text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
-}
+const literal = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const dashesOf = ({ width = 2.2, dashes }) => dashes.map((length) => length * width);
+const stroke = (pen) => ({ color: pen.color, width: pen.width ?? 2.2, dash: dashesOf(pen).map((d) => `${d}px`).join(",") || "solid" });
 
-function pen(index) {
-  if (index < 0) return { color: "#8a939c", width: 1.5, dashes: index === -1 ? [] : [2, 2] };
-  return { ...DATA.pens[index], width: 2.2, dashes: DATA.pens[index].dashes.map((d) => 2.2 * d) };
-}
-
-function stroke({ color, width, dashes }) {
-  return { color, width, dash: dashes.length ? dashes.map((d) => `${d}px`).join(",") : "solid" };
-}
-
-function swatch({ color, width, dashes, marker = "" }) {
+function swatch(pen) {
   const [svg, line] = ["svg", "line"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
   const set = (node, values) => Object.entries(values).forEach(([name, value]) => node.setAttribute(name, value));
   set(svg, { width: 46, height: 14 });
-  set(line, { x2: 46, y1: 7, y2: 7, stroke: color, "stroke-width": width, "stroke-dasharray": dashes.join(" ") });
+  set(line, { x2: 46, y1: 7, y2: 7, stroke: pen.color, "stroke-width": pen.width ?? 2.2, "stroke-dasharray": dashesOf(pen).join(" ") });
   svg.append(line);
-  const holder = element("span", { className: "swatch", style: `color: ${color}` }, svg);
-  holder.dataset.marker = marker;
+  const holder = element("span", { className: "swatch", style: `color: ${pen.color}`, ariaHidden: "true" }, svg);
+  holder.dataset.marker = pen.marker ?? "";
   return holder;
 }
 
-function layout(xLabel, yLabel, x, y) {
-  const axis = (text) => ({
-    title: { text: literal(text), standoff: 8 }, gridcolor: "#e9ecef", linecolor: "#1c2128", showline: true,
-    zeroline: false, ticks: "outside", automargin: true, exponentformat: "power", minorloglabels: "complete",
-  });
-  return {
-    xaxis: { ...axis(xLabel), ...x },
-    yaxis: { ...axis(yLabel), ...y },
-    margin: { l: 45, r: 12, t: 8, b: 45 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: "#1c2128" },
-    hoverlabel: { namelength: -1, bgcolor: "rgba(255,255,255,0.94)", bordercolor: "#dde1e6", font: { color: "#1c2128" } },
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    showlegend: false,
-  };
-}
-
 // From the first step to a little past the last, so that every curve is seen to level off.
-function extent(curves, ratios, log, limit) {
-  const ends = curves.flatMap(({ values }) => [values[within(values, 0)], values[within(values, Infinity) - 1]]);
+function extentOfShares(series, axis, log) {
+  const ends = series.flatMap(({ values }) => [values[within(values, 0)], values[within(values, Infinity) - 1]]);
   const usable = ends.filter((end) => end > 0 && end < Infinity);
-  const [first, last] = usable.length ? [Math.min(...usable), Math.max(...usable)] : [1, 1];
-  const low = ratios ? 1 : log ? first / 1.2 : 0;
+  const [first, last] = usable.length ? [least(usable), greatest(usable)] : [1, 1];
+  const low = axis.low ?? (axis.scale === "ratio" ? 1 : log ? first / 1.2 : 0);
   const past = log ? last * (last / low) ** 0.05 : last + 0.05 * (last - low);
-  return [low, limit > low ? limit : past > 1.001 * low ? past : 2 * low];
+  return [low, axis.high > low ? axis.high : past > 1.001 * low ? past : 2 * low];
 }
 
 function ratioTicks(high, width) {
@@ -63,69 +39,149 @@ function ratioTicks(high, width) {
   return { tickvals: powers.map((k) => 2 ** k), ticktext: powers.map((k) => (last <= 14 ? `${2 ** k}` : `2<sup>${k}</sup>`)) };
 }
 
-// A curve has a name, a pen and sorted values. The named curves share their points, so one hover shows them all.
-function drawCurves(holder, curves, view, { log, limit, bands }) {
-  const ratios = view.kind === "profile";
-  const [low, high] = extent(curves, ratios, log, limit);
-  const along = (count) =>
-    Array.from({ length: count + 1 }, (_, k) => (log ? low * (high / low) ** (k / count) : low + ((high - low) * k) / count));
+// The named curves share their points, so that one hover shows them all.
+function tracesOfShares(series, [low, high], log, bands) {
+  const along = (steps) => Array.from({ length: steps + 1 }, (_, k) => (log ? low * (high / low) ** (k / steps) : low + ((high - low) * k) / steps));
   const points = (some, grid) => {
     const steps = new Set(some.flatMap(({ values }) => [...values.subarray(within(values, low), within(values, high))]));
     return [...sorted(steps.size > MOST_STEPS ? along(MOST_STEPS) : [...steps, ...along(grid)])];
   };
-  const shared = points(curves.filter((curve) => curve.pen !== FAINT), GRID_POINTS);
-  const crowded = curves.some((curve) => curve.pen === FAINT);
-  const faintFirst = [...curves].sort((a, b) => (b.pen === FAINT) - (a.pen === FAINT));
-  const traces = faintFirst.map((curve) => {
-    const x = curve.pen === FAINT ? points([curve], 1) : shared;
+  const heights = ({ values }, x) => x.map((at) => within(values, at) / values.length);
+  const named = series.filter((each) => each.pen !== FAINT), faint = series.filter((each) => each.pen === FAINT);
+  const shared = points(named, GRID_POINTS);
+  const lines = [...faint, ...named].map((each) => {
+    const x = each.pen === FAINT ? points([each], 1) : shared;
     return {
-      x,
-      y: x.map((at) => within(curve.values, at) / curve.values.length),
-      name: literal(curve.name),
-      mode: "lines",
-      line: { ...stroke(curve.pen), shape: "hv", simplify: false },
-      hovertemplate: crowded ? "%{fullData.name}<br>%{y:.1%} within %{x:.3~g}<extra></extra>" : "%{y:.1%}",
+      x, y: heights(each, x), name: literal(each.name), mode: "lines", showlegend: each.pen !== FAINT,
+      line: { ...stroke(each.pen), shape: "hv" },
+      hovertemplate: faint.length ? "%{fullData.name}<br>%{y:.1%} within %{x:.3~g}<extra></extra>" : "%{y:.1%}",
     };
   });
-  // Markers are staggered, so that curves that coincide can still be told apart.
-  const marks = curves.filter((curve) => curve.pen.marker).map((curve, k, all) => {
-    const x = along(MARKERS_PER_CURVE * all.length + 1).slice(1, -1).filter((_, place) => place % all.length === k);
-    const y = x.map((at) => within(curve.values, at) / curve.values.length);
-    const look = { mode: "text", text: curve.pen.marker, textfont: { color: curve.pen.color, size: 12 }, cliponaxis: false };
-    return { x, y, ...look, meta: "marks", hoverinfo: "skip" };
-  });
-  const shades = curves.filter((curve) => bands && curve.pen !== FAINT).flatMap((curve) =>
-    band(curve, shared).map((y, end) => ({
-      x: shared, y, meta: "band", name: literal(curve.name), mode: "lines", line: { width: 0, shape: "hv" },
-      fill: end ? "tonexty" : "none", fillcolor: `${curve.pen.color}21`, hoverinfo: "skip",
-    })));
-  const x = { type: log ? "log" : "linear", range: log ? [low, high].map(Math.log10) : [low, high], hoverformat: ".3~g" };
-  const few = high > 5 * low && high < 200 * low ? { dtick: "D2", tickformat: "~g" } : {};
-  const ticks = !log ? {} : ratios ? ratioTicks(high, holder.clientWidth) : few;
-  const frame = layout(view.xLabel, view.yLabel, { ...x, ...ticks }, { range: [-0.012, 1.015] });
-  Plotly.react(holder, [...shades, ...traces, ...marks], { ...frame, hovermode: crowded ? "closest" : "x unified" }, PLOT_OPTIONS);
-}
-
-function drawConvergence(holder, lines, penOf) {
-  const traces = lines.map(([a, x, y]) => ({
-    x, y, name: literal(DATA.algorithms[a]), mode: "lines", line: { ...stroke(penOf(a)), shape: "hv" }, showlegend: penOf(a) !== FAINT,
-  }));
-  const frame = layout(DATA.convergence.xLabel, DATA.convergence.yLabel, {}, { type: "log", hoverformat: ".3~g" });
-  Plotly.react(holder, traces, { ...frame, showlegend: holder.clientWidth > 700, legend: { itemwidth: 40 } }, PLOT_OPTIONS);
-}
-
-function drawScaling(holder, { xLabel, yLabel, lines }) {
-  const traces = lines.flatMap(({ label, points, fit }, k) => {
-    const both = { name: literal(label), legendgroup: `${k}` };
-    return [
-      { ...both, x: fit[0], y: fit[1], mode: "lines", line: stroke(pen(k)), hoverinfo: "skip" },
-      { ...both, x: points[0], y: points[1], mode: "markers", marker: { color: pen(k).color }, showlegend: false },
-    ];
-  });
-  const axis = (k) => {
-    const values = lines.flatMap(({ points }) => points[k]);
-    return { type: "log", dtick: Math.max(...values) > 100 * Math.min(...values) ? 1 : "D2" };
+  // Markers are staggered, so that curves that coincide can still be told apart. One trace holds them all.
+  const marked = named.filter((each) => each.pen.marker), at = along(MARKERS_PER_CURVE * marked.length + 1).slice(1, -1);
+  const owners = at.map((_, k) => marked[k % marked.length]);
+  const marks = {
+    x: at, y: at.map((x, k) => heights(owners[k], [x])[0]), mode: "text", text: owners.map(({ pen }) => pen.marker), meta: "marks",
+    textfont: { color: owners.map(({ pen }) => pen.color), size: 12 }, cliponaxis: false, hoverinfo: "skip", showlegend: false,
   };
-  const legend = { showlegend: holder.clientWidth > 700, legend: { tracegroupgap: 0, itemwidth: 40 } };
-  Plotly.newPlot(holder, traces, { ...layout(xLabel, yLabel, axis(0), axis(1)), ...legend }, PLOT_OPTIONS);
+  return [...named.flatMap((each) => (bands ? shade(each, shared, ...confidenceBand(each, shared)) : [])), ...lines, marks];
+}
+
+function shade({ name, pen }, x, ...ends) {
+  return ends.map((y, end) => ({
+    x, y, meta: "band", name: literal(name), mode: "lines", line: { width: 0, shape: "hv" }, showlegend: false,
+    fill: end ? "tonexty" : "none", fillcolor: `${pen.color}21`, hoverinfo: "skip",
+  }));
+}
+
+// `bars` holds the two ends of an error bar at each point, and `symbols` each point's marker.
+function tracesOfSeries(each) {
+  const { name, x, y, shape, pen, fit, band, labels, bars, symbols } = each, joined = shape !== "points";
+  const trace = {
+    x, y, name: literal(legendText(each)), showlegend: pen !== FAINT, cliponaxis: false,
+    mode: !joined ? "markers" : symbols ? "lines+markers" : "lines",
+    line: { ...stroke(pen), shape: shape === "steps" ? "hv" : "linear" },
+    marker: { color: pen.color, symbol: symbols ?? "circle", size: symbols?.map((symbol) => (symbol === "circle" ? 6 : 11)) ?? 7, opacity: 0.85 },
+    hovertemplate: labels?.length ? "%{text}<extra></extra>" : "%{fullData.name}<br>%{x:.3~g}, %{y:.3~g}<extra></extra>",
+    text: labels?.map((label) => literal(label).replaceAll("\n", "<br>")),
+    error_y: bars && bars[1].some((high, k) => high > y[k]) ? { array: bars[1].map((high, k) => high - y[k]), arrayminus: bars[0].map((low, k) => y[k] - low), color: pen.color, thickness: 1, width: 2 } : { visible: false },
+  };
+  const fitted = fit ? [{ x: fit[0], y: fit[1], meta: "fit", mode: "lines", line: stroke(pen), hoverinfo: "skip", showlegend: false }] : [];
+  return [...(band ? shade(each, ...band) : []), ...fitted, trace];
+}
+
+const legendText = ({ name, remark }) => [name, remark].filter(Boolean).join(" ");
+
+function axisLayout({ label, ticks, suffix = "", whole: isWhole }, log, range) {
+  const decades = range && Math.log10(range[1] / range[0]);
+  return {
+    title: { text: literal(label), standoff: 8 }, gridcolor: "#e3e6ea", linecolor: INK, showline: true, zeroline: false,
+    ticks: "outside", automargin: true, exponentformat: "power", minorloglabels: "complete", hoverformat: ".3~g",
+    ticksuffix: suffix, ...(isWhole && range && { dtick: Math.ceil(range[1] / 6) }),
+    type: log ? "log" : "linear", ...(range && { range: log ? range.map(Math.log10) : range }),
+    ...(log && decades > 0.7 && (decades < 2.3 ? { dtick: "D2", tickformat: "~g" } : { dtick: Math.ceil(decades / 7) })),
+    ...(ticks && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => literal(text)) }),
+  };
+}
+
+// The range of some columns of values with a margin, or nothing if they leave it open.
+function extentOf(columns, { scale, low, high }, log) {
+  if (scale === "share") return [-0.012, 1.015];
+  const values = columns.flatMap((column) => [...column]).filter((value) => Number.isFinite(value) && (!log || value > 0));
+  if (!values.length) return undefined;
+  const [first, last] = [least(values), greatest(values)];
+  const margin = log ? Math.max((last / first) ** 0.04, 1.06) : 0.04 * (last - first) || 0.5;
+  return log ? [low ?? first / margin, high ?? last * margin] : [low ?? first - margin, high ?? last + margin];
+}
+
+function figureOf(panel, width) {
+  const { series, x, y, title = "" } = panel, shares = series[0]?.shape === "shares";
+  const [logX, logY] = [x, y].map(({ scale, linear }) => !linear && ["log", "ratio"].includes(scale));
+  const columns = (...keys) => series.flatMap((each) => keys.map((key) => each[key] ?? []));
+  const rangeX = shares ? extentOfShares(series, x, logX) : extentOf(panel.diagonal ? columns("x", "y") : columns("x"), x, logX);
+  const rangeY = panel.diagonal ? rangeX : extentOf(columns("y"), y, logY);
+  const traces = shares ? tracesOfShares(series, rangeX, logX, panel.bands) : series.flatMap(tracesOfSeries);
+  if (panel.diagonal && rangeX) {
+    traces.unshift({ x: rangeX, y: rangeX, meta: "diagonal", mode: "lines", line: { color: GREY, width: 1 }, hoverinfo: "skip", showlegend: false });
+  }
+  const gap = (at) => ({ type: "rect", x0: at - 0.3, x1: at + 0.3, yref: "paper", y0: 0, y1: 1, fillcolor: `${GREY}33`, line: { width: 0 }, layer: "below" });
+  const layout = {
+    xaxis: { ...axisLayout(x, logX, rangeX), ...(shares && logX && x.scale === "ratio" && ratioTicks(rangeX[1], width)) },
+    yaxis: axisLayout(y, logY, rangeY),
+    title: { text: literal(title), x: 0, xref: "paper", font: { size: 14 } },
+    shapes: (panel.gaps ?? []).map(gap),
+    margin: { l: 45, r: 12, t: title ? 30 : 8, b: 45 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
+    hoverlabel: { namelength: -1, align: "left", bgcolor: "rgba(255,255,255,0.94)", bordercolor: "#dde1e6", font: { color: INK } },
+    hovermode: shares && series.every((each) => each.pen !== FAINT) ? "x unified" : "closest",
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", showlegend: false,
+  };
+  return { data: traces, layout };
+}
+
+// Plotly is slow, so figures out of sight wait until the page has shown the rest.
+const undrawn = new Set();
+
+function paint(plot, width = plot.clientWidth) {
+  undrawn.delete(plot);
+  if (!plot.isConnected || !width) return;
+  const { data, layout } = figureOf(plot.panel, width);
+  plot.paintedWidth = width;
+  Plotly.react(plot, data, { ...layout, width, height: plot.clientHeight }, PLOT_OPTIONS);
+}
+
+function paintLater(plot) {
+  const next = () => {
+    if (undrawn.size) paint([...undrawn][0]);
+    if (undrawn.size) setTimeout(next);
+  };
+  if (!undrawn.size) requestAnimationFrame(() => setTimeout(next));
+  undrawn.add(plot);
+}
+
+const widthWatcher = new ResizeObserver((entries) => {
+  for (const { target } of entries) if (target.paintedWidth !== target.clientWidth && !document.body.matches(".printing")) paintLater(target);
+});
+
+function drawPanel(plot, panel, now = false) {
+  plot.panel = panel;
+  widthWatcher.observe(plot);
+  if (now) paint(plot);
+  else paintLater(plot);
+}
+
+// A saved figure is light whatever the theme, and carries its legend.
+function figureButtons(plot, name, title) {
+  const saving = (format) => async () => {
+    const { data, layout } = figureOf(plot.panel, 640), entries = count(data, (trace) => trace.showlegend);
+    const look = { paper_bgcolor: "#fff", plot_bgcolor: "#fff", showlegend: !plot.panel.diagonal, legend: { itemwidth: 40, traceorder: "normal" } };
+    const size = plot.panel.diagonal ? { width: 560, height: 540 } : { width: 860, height: Math.max(480, 80 + 20 * entries) };
+    save(`${name}.${format}`, await Plotly.toImage({ data, layout: { ...layout, ...look } }, { format, ...size, scale: format === "png" ? 2.5 : 1 }));
+  };
+  return saveButtons(`the figure ${title}`, { SVG: saving("svg"), PNG: saving("png") });
+}
+
+for (const event of ["beforeprint", "afterprint"]) {
+  addEventListener(event, () => document.querySelectorAll(".plot").forEach((plot) => plot.panel && paint(plot)));
 }
