@@ -17,7 +17,7 @@ LOCAL = ("file:", "blob:", "data:")
 
 @pytest.fixture(scope="package")
 def tabs(needs):
-    """An offline browser, and its open tabs by file. Loading Plotly takes longer than most tests, so they share tabs."""
+    """An offline browser, and its tabs by file. Tests share them, since Plotly takes long to load."""
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=needs("chromium"), args=QUIET)
         context = chromium.new_context(offline=True)
