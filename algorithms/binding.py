@@ -6,7 +6,7 @@ import importlib
 import inspect
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from ..problems.check.criteria import STRICT
@@ -90,6 +90,8 @@ def bind(
             return solve(problem, **more)
         return problem.supervise(lambda given: as_claim(solve(given, **more)), settings)
 
+    if call and entry.is_batched_ahead:
+        vars(run)["together"] = vars(call)["together"]
     return run
 
 
@@ -122,4 +124,17 @@ def _in_stages(entry: Algorithm, values: Mapping[str, Any], clock: Clock) -> Cal
             del prepared  # Freeing it is no part of the solve either.
         return returned
 
+    def together(problems: Sequence[Problem]) -> list[Any]:
+        """The answers to a batch, with no conversion between one solve and the next."""
+        assert prepare
+        (early, late), function = usual, entry.function
+        with clock.stopped():
+            batch = [prepare(problem, **early) for problem in problems]
+        returned = [function(prepared, **late) for prepared in batch]
+        with clock.stopped():
+            answers = list(map(finish, batch, returned)) if finish else returned
+            del batch, returned
+        return answers
+
+    vars(call)["together"] = together
     return call

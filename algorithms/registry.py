@@ -53,6 +53,11 @@ class Algorithm:
         return named if self.margin is None else named | {"margin": Option("margin", float, self.margin)}
 
     @property
+    def is_batched_ahead(self) -> bool:
+        """Whether a batch of short solves is prepared first and then solved back to back: see `forms.independent`."""
+        return bool(getattr(self.prepare, "is_independent", False))
+
+    @property
     def summary(self) -> str:
         return (self.function.__doc__ or "").strip().partition("\n")[0]
 

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 #: The commands that start workers.
-_NEED_POSIX = ("bisect", "check", "debug", "history", "list", "merge", "reproduce", "run")
+_NEED_POSIX = ("archive", "bisect", "check", "debug", "history", "list", "merge", "reproduce", "run")
 
 
 class _Bench(click.Group):

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .flags import FOLDER, config_for, experiment_options, typed_command
+from .flags import FILE, FOLDER, config_for, experiment_options, typed_command
 
 
 @click.command("run")
@@ -27,7 +27,13 @@ from .flags import FOLDER, config_for, experiment_options, typed_command
     metavar="STATUS[,STATUS]",
     help="Measure these cells of the run in --out again, or `busy`, or `all`. The limits may be raised.",
 )
-def command(config: Path | None, **options: Any) -> None:
+@click.option(
+    "--from-archive",
+    type=FILE,
+    metavar="FILE.zip",
+    help="Measure the run of `bench archive` again. This runs the archive's code.",
+)
+def command(config: Path | None, from_archive: Path | None, **options: Any) -> None:
     """Measure algorithms on a suite, check every answer, and draw profiles.
 
     The default scale is standard. Options override those in the bench.toml.
@@ -35,6 +41,10 @@ def command(config: Path | None, **options: Any) -> None:
     from ..planning.experiment import make_experiment
     from ..running.execution import execute
 
+    if from_archive:
+        from ..archive.rerunning import rerun
+
+        return rerun(from_archive, config, options, typed_command(), show)
     execute(make_experiment(options, config_for(config, options)), typed_command(), show)
 
 

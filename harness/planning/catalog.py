@@ -50,7 +50,10 @@ def _solver_rows(entries: Mapping[str, list[Algorithm]]) -> Iterable[tuple[str, 
     for solver in all_solvers():
         if built_in.pop(solver.name, None):
             kinds = ", ".join(_KINDS.get(kind, kind) for kind in solver.solves)
-            version, package = solver.version(), package_of(solver.requires[0]) if solver.requires else solver.name
+            version, package = (
+                solver.version(),
+                package_of(solver.requires[0]) if solver.requires else solver.name,
+            )
             shown = version if package == solver.name else version and f"{package} {version}"
             yield row(solver.name, kinds, shown, solver.install_hint())
     # A solver of one type only, such as Ipopt, is an algorithm that requires a package and takes its options.

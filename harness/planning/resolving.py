@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...algorithms.binding import FINEST_TOLERANCE, margin_of
+from ...algorithms.binding import margin_of
 from ...algorithms.installed import installed_plugins
 from ...algorithms.options import expand_grid, name_in, parse_options, split_selection
 from ...algorithms.registry import Unsupported, algorithms_for, find_algorithm, user_algorithms
@@ -123,7 +123,7 @@ def _declared(
             for label, entry in entries.items()
             if "tolerance" in entry.options or entry.margin is not None
         },
-        "finest_tolerance": FINEST_TOLERANCE,
+        "batched_ahead": [label for label, entry in entries.items() if entry.is_batched_ahead],
     }
 
 

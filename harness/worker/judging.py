@@ -14,13 +14,16 @@ from ...problems.solution import Solution, Status
 from ..protocol import Outcome, Rules
 from .errors import describe, shorten
 
+#: An integer optimum has no certificate, so its audit is a search, which short time limits must not starve.
+_LEAST_SEARCH_SECONDS = 60.0
 #: The name under which a kept solution has each part of an answer.
 _ARRAYS = {"x": "x", "y": "dual", "z": "bound_dual", "s": "slack"}
 
 
 def verdict_on(problem: Problem, claim: Solution, rules: Rules, announce: Callable[[str], None]) -> Outcome:
     try:
-        with auditing(rules.audit_limit, announce):
+        seconds = max(rules.audit_limit, _LEAST_SEARCH_SECONDS * problem.has_incumbents)
+        with auditing(seconds, announce):
             judgement = judge(problem, claim, rules.tolerance, rules.criterion)
         criteria = judgement.criteria or (
             criterion_measures(problem, claim) if problem.always_measured else {}

@@ -83,8 +83,20 @@ class Stopwatch:
         clock, batch, seconds, cpu_of_looking = time.perf_counter, len(copies), 0.0, 0.0
         self._loading.seconds = self._stopped = self._converting = 0.0
         self._limit, self._uncharged = limit, _Spent(0.0, 0.0, 0.0)
+        is_supervised = type(copies[0]).supervise is not Problem.supervise
+        together = getattr(run, "together", None) if batch > 1 and not is_supervised else None
         before, spent, begun = resource.getrusage(resource.RUSAGE_SELF), self._spent(), clock()
-        for number, problem in enumerate(copies, 1):
+        if together:
+            start = clock()
+            *earlier, returned = together(copies)
+            if may_be_deferred(returned):
+                *earlier, returned = map(completed, [*earlier, returned])
+            seconds = clock() - start
+            cpu_of_looking -= time.thread_time()
+            for answer in earlier:
+                look(answer)
+            cpu_of_looking += time.thread_time()
+        for number, problem in enumerate(() if together else copies, 1):
             returned = None  # Or the last answer would count in this solve's memory.
             start = clock()
             returned = run(problem)
@@ -107,7 +119,8 @@ class Stopwatch:
         return Timing(
             returned,
             Sample(max(seconds - self._stopped, 1e-9) / batch, max(cpu - cpu_of_looking, 0.0) / batch, batch),
-            max(self.gauge.peak() - self._resident, 0),
+            # A batch that was prepared ahead has held the memory of all its solves.
+            0 if together else max(self.gauge.peak() - self._resident, 0),
             self._loading.seconds,
             after.ru_stime - before.ru_stime,
             after.ru_nvcsw > before.ru_nvcsw or has_children(),

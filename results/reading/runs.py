@@ -13,6 +13,7 @@ from ..tables.long import read_long
 from ..tables.sheet import Sheet
 from ..tables.verdicts import Verdicts
 from .filters import filtered
+from .formulations import rekeyed, with_model
 from .request import Request, Source
 
 
@@ -26,7 +27,7 @@ def read_run(run: Run, request: Request) -> Source:
     costs = [name for name in run.plan.get("costs", ()) if name not in run.cells]
     cells = cells.reindex(columns=[*run.cells.columns, *costs]).astype({"status": object})
     cells = cells.fillna({"status": PENDING}).set_axis(pd.RangeIndex(1, len(cells) + 1))
-    sheet = filtered(Sheet(str(run.folder), cells, decimal="."), request)
+    sheet = filtered(Sheet(str(run.folder), with_model(cells, request), decimal="."), request)
     if len(sheet.frame) < len(cells):
         run = _narrowed(run, sheet.frame[run.keys])
     stored = sheet.frame["status"].to_numpy(object)
@@ -47,6 +48,7 @@ def read_run(run: Run, request: Request) -> Source:
             f"--status-column has no effect on {run.folder}: a run's statuses are those of its check."
         )
     uncounted = source.rows["cost"].isna() & ~pending
+    run, pooled = rekeyed(run, sheet.frame, source.rows)
     samples = None
     if source.cost in ("time", "cpu_time"):
         samples = run.samples[["problem", "algorithm"]].assign(cost=run.samples[source.cost].astype(float))
@@ -54,7 +56,7 @@ def read_run(run: Run, request: Request) -> Source:
         source,
         rows=source.rows.assign(status=pd.Categorical(np.where(uncounted, MISSING, stored))),
         limit=limit if limit and math.isfinite(limit) else None,
-        notes=(*notes, *run.notes, *source.notes),
+        notes=(*notes, *pooled, *run.notes, *source.notes),
         run=run,
         layout="",
         samples=samples,

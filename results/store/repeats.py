@@ -167,6 +167,18 @@ def _untimed_notes(cells: "pd.DataFrame", facts: "pd.DataFrame") -> Iterator[str
         )
 
 
+def batching_notes(cells: "pd.DataFrame", ahead: Sequence[str]) -> Iterator[str]:
+    """Name those whose short solves were interrupted by other work, where those of `ahead` ran back to back."""
+    medians = cells[cells["status"].isin(_SUCCESSES)].groupby("algorithm", sort=False)["time"].median()
+    others = [label for label in medians.index[medians < _SECONDS] if label not in ahead]
+    if others and any(label in ahead for label in medians.index):
+        yield (
+            f"The solves of {', '.join(others)} take under {1e3 * _SECONDS:g} ms, and each starts with colder caches "
+            "than those of the solvers whose batches are prepared ahead, which can add 0.05 ms. For equal terms, "
+            "give it a prepare from rhotau.algorithms.forms, or mark its own with forms.independent."
+        )
+
+
 def thread_notes(cells: "pd.DataFrame", threads: int) -> Iterator[str]:
     """Name each algorithm that used more CPU time than `threads` threads have."""
     over = cells[cells["cpu_time"] > _CPU_FACTOR * threads * cells["time"] + _CPU_SECONDS]

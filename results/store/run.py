@@ -29,7 +29,7 @@ from .criteria import (
 from .database import FILE_NAME, grows, read_meta, read_sittings, snapshot
 from .faults import fault_warnings, has_fact
 from .program_notes import file_notes
-from .repeats import lasting_cache_notes, rank_by_first_solves, thread_notes
+from .repeats import batching_notes, lasting_cache_notes, rank_by_first_solves, thread_notes
 from .sittings import sitting_notes
 from .versions import version_notes
 from .writer import OUTSIDE_FAULT, UNBUILT
@@ -302,6 +302,7 @@ def _read(connection: sqlite3.Connection, folder: Path) -> Run:
         *notes,
         *cached,
         *thread_notes(cells, plan.get("threads", 1)),
+        *batching_notes(cells, declared.get("batched_ahead", ())),
         *file_notes(cells),
         *margin_notes(cells, declared, plan),
     )

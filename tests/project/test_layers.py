@@ -76,5 +76,5 @@ def test_the_modules_of_problems_import_each_other_in_no_circle():
         module: {part for name in imported(file) for part in (name, name.rpartition(".")[0])} & set(modules)
         for module, file in modules.items()
     }
-    assert "rhotau.problems.program.check" in graph["rhotau.problems.program.problem"]
+    assert "rhotau.problems.check.claims" in graph["rhotau.problems.program.problem"]
     graphlib.TopologicalSorter(graph).prepare()
