@@ -35,7 +35,7 @@ def signature_of(
     declared = list(inspect.signature(solver.settings_for).parameters.values())[1:] if named else []
     options = {parameter.name: parameter for parameter in (*declared, *more, *shared)}
     native = inspect.Parameter(
-        "native", inspect.Parameter.VAR_KEYWORD, annotation=Annotated[Any, Native(solver.options)]
+        "native", inspect.Parameter.VAR_KEYWORD, annotation=Annotated[Any, Native(solver.known_options)]
     )
     problem = inspect.Parameter("problem", inspect.Parameter.POSITIONAL_ONLY)
     return inspect.Signature([problem, *options.values(), native])

@@ -4,6 +4,7 @@ import functools
 import math
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -115,6 +116,10 @@ class Cvxpy(Solver[Model | ConicForm]):
             raise unknown_name("solver of cvxpy", name, map(str.lower, cvxpy.settings.SOLVERS))
         if name not in _installed():
             raise Unsupported(f"cvxpy finds no {name}. Install that solver's package")
+        if name == "GUROBI" and Path("gurobi.env").exists():
+            raise Unsupported(
+                "through cvxpy, the file gurobi.env would change Gurobi's settings: move it, or use gurobi"
+            )
         if own := _ours(name):
             for key in self._given.keys() - {"solver"}:
                 if key not in own.options():
@@ -187,6 +192,7 @@ class Cvxpy(Solver[Model | ConicForm]):
     def _answer(self, status: Status) -> Solution:
         is_late = self._end - self._start >= self.request.time_limit
         if status is Status.ERROR:
+            self._raise_licence_fault()
             return self.claim(Status.TIME_LIMIT if is_late else status)
         # For some solvers cvxpy calls the point at a limit "optimal, inaccurate".
         if is_late and (status is Status.ITERATION_LIMIT or self.problem.status.endswith("inaccurate")):
@@ -201,6 +207,15 @@ class Cvxpy(Solver[Model | ConicForm]):
         times = {"setup_time": statistics.setup_time, "solve_time": statistics.solve_time}
         iterations = statistics.num_iters if (statistics.num_iters or 0) >= 0 else None
         return self.claim(status, x, iterations, dual, **times)
+
+    def _raise_licence_fault(self) -> None:
+        """cvxpy hides the errors of Gurobi and CPLEX. A model that a licence refuses is refused again at once."""
+        method = {"GUROBI": "optimize", "CPLEX": "solve"}.get(self._name)
+        if method and self._end - self._start < self.request.time_limit:
+            try:
+                getattr(self._raw["model"], method)()
+            except Exception as error:
+                raise self.refusal(error) from None
 
     def _ray(self) -> Any:
         """The direction that Clarabel and SCS give in place of x. cvxpy does not pass it on."""

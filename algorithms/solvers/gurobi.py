@@ -46,9 +46,8 @@ class Gurobi(Solver[Model]):
     def options(cls) -> dict[str, Any]:
         import gurobipy
 
-        # An environment that is not started needs no licence.
-        with gurobipy.Env(empty=True) as environment:
-            found = (environment.getParamInfo(name) for name in dir(gurobipy.GRB.Param) if name[0] != "_")
+        with gurobipy.Model(env=_environment()) as empty:
+            found = (empty.getParamInfo(name) for name in dir(gurobipy.GRB.Param) if name[0] != "_")
             return {info[0]: info[1] for info in found if info}
 
     @classmethod

@@ -63,11 +63,13 @@ class ProgramSolver(Solver[_Data]):
         problem, self._answer_file = self.folder / f"problem{self.suffix}", self.folder / "solution"
         self._answer_file.unlink(missing_ok=True)
         self._write(problem)
-        self._command = [path, *self._arguments(str(problem), str(self._answer_file))]
+        self._command = [str(Path(path).absolute()), *self._arguments(str(problem), str(self._answer_file))]
 
     def _run(self) -> None:
         limit = self.request.time_limit + (SEARCH_GRACE_SECONDS - 1) * self.request.is_search
-        self._ran = solve_by_program(self._command, Solution, limit, self.folder / "log", self.exit_codes)
+        # In a folder of its own, no stray file of options reaches it.
+        log, folder = self.folder / "log", self.folder
+        self._ran = solve_by_program(self._command, Solution, limit, log, self.exit_codes, folder)
         vars(self).pop("log", None)
 
     @functools.cached_property

@@ -110,6 +110,16 @@ class Solver(ABC, Generic[_Data]):
         raise ImportError(f"{cls.title} does not list its settings")
 
     @classmethod
+    def known_options(cls) -> Mapping[str, Any]:
+        """Its `options`. Raises ImportError if they cannot be listed, for want of the solver or of a licence."""
+        try:
+            return cls.options()
+        except Exception as error:
+            if reason := cls.licence_fault(error):
+                raise ImportError(reason) from None
+            raise
+
+    @classmethod
     def version(cls) -> str | None:
         """The installed version, found without importing the solver. None if it is missing."""
         return version_of(cls.requires[0])
@@ -216,7 +226,7 @@ class Solver(ABC, Generic[_Data]):
 
     def _typed(self, name: str, value: Any) -> Any:
         try:
-            kind = self.options().get(name, Any)
+            kind = self.known_options().get(name, Any)
         except ImportError:
             return value
         return Option(name, kind, None).typed(value)

@@ -44,12 +44,7 @@ class Xpress(Solver[Model]):
     @classmethod
     @functools.cache
     def options(cls) -> dict[str, Any]:
-        try:
-            controls = _new_problem().getControl()
-        except Exception as error:
-            if not cls.licence_fault(error):
-                raise
-            raise ImportError("Xpress lists its controls only with a licence") from None
+        controls = _new_problem().getControl()
         return {
             name.lower(): next(kind for kind in (int, float, object) if isinstance(value, kind))
             for name, value in controls.items()
