@@ -243,8 +243,8 @@ class Engine:
         return Outcome(Status.ERROR, message, outside_fault=message)
 
     def _cause_outside(self, outcome: Outcome) -> str:
-        """A solver that is killed outright twice running has most likely run out of memory, or killed itself."""
-        if outcome.outside_fault and "SIGKILL" not in outcome.message:
+        """A solver that dies of a signal twice running has most likely run out of memory, or sent it itself."""
+        if outcome.outside_fault and "died of" not in outcome.message:
             return outcome.outside_fault
         return full_disk(outcome.message, self._scratch.path)
 

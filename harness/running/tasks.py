@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ...problems.solution import Status
-from ...results.store.writer import Cell, Key
+from ...results.store.writer import PROVISIONAL, Cell, Key
 from ..planning.plan import Plan
 from ..protocol import ProblemSpec, Rules
 from .engine import Engine
@@ -39,6 +39,9 @@ def measure_task(engine: Engine, task: Task, broken: Mapping[str, tuple[str, str
     for rules, labels in task.rounds.items():
         for measured in measure_problem(engine, rules, task.problem, labels, broken, len(task.rounds) > 1):
             cell = replace(measured.cell, seed=rules.solver_seed, tolerance=rules.tolerance)
+            # A batch system ends a job by sending this to all its processes, and may reach a worker first.
+            if died_of(cell, "SIGTERM"):
+                cell = replace(cell, facts={**cell.facts, PROVISIONAL: True})
             yield measured._replace(cell=cell)
 
 

@@ -156,7 +156,7 @@ def test_a_problem_is_not_crashed_for_good_by_the_loss_of_its_workers(tmp_path, 
     with cluster_in_this_process() as local:
         chosen = {"plugins": [HERE / "toy.py"], "scale": "quick", "cluster": local.scheduler_address}
         experiment = make_experiment({"suite": "echo", **chosen, "out": tmp_path})
-        for statuses in (["solved", "crashed"], ["solved", "solved"]):
+        for statuses in (["solved"], ["solved", "solved"]):
             run = open_run(execute(experiment, "bench run", lambda folder: None))
             assert list(run.cells["status"]) == statuses
     assert list(run.attempts["problem"]) == ["p1"]

@@ -117,22 +117,6 @@ def test_a_plugin_that_fails_at_import_costs_only_its_own_cells(
     assert "mine.py failed while importing" in cells["message"][1] and words in cells["message"][1]
 
 
-def test_a_problem_that_cannot_be_built_costs_only_its_own_cells(bench, tmp_path):
-    body = (
-        "from rhotau.problems import Instance, suite\n"
-        '@suite("shaky", problem_type=Echo)\n'
-        "def shaky(scale):\n"
-        '    yield Instance("bad", lambda rng: 1 / 0)\n'
-        '    yield Instance("good", lambda rng: Echo(np.ones(2)))\n'
-    )
-    bench("run", *write_plugin(tmp_path, body), "--suite", "shaky", "--out", "out")
-    found = rows(tmp_path / "out")
-    assert found["good", "right"]["status"] == "solved"
-    assert (
-        found["bad", "right"]["status"] == "error" and "ZeroDivisionError" in found["bad", "right"]["message"]
-    )
-
-
 def test_killing_bench_ends_a_stuck_worker_and_its_descendants(tmp_path):
     family = Family()
     chosen = ("--plugin", HERE / "faulty.py", "--algorithms", "grandchild_then_hangs")

@@ -21,7 +21,7 @@ MINE = '@algorithm("mine", solves=Echo)\ndef mine(p):\n    return p.target\n'
 def run(tmp_path, monkeypatch):
     """`bench run --out out`. Gives the stored run, or what was said if `status` is not 0."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(rhotau.harness.cli.run, "_show", lambda folder: None)
+    monkeypatch.setattr(rhotau.harness.cli.run, "show", lambda folder: None)
 
     def run(*arguments, status=0, out="out"):
         done = CliRunner().invoke(main, ["run", *map(str, arguments), "--out", out], catch_exceptions=False)

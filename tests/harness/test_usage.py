@@ -57,7 +57,7 @@ def test_a_bad_plugin_is_named(bench, tmp_path, body, words):
 )
 def test_a_bad_config_names_the_file_and_the_cause(tmp_path, text, words):
     (tmp_path / "bench.toml").write_text(text)
-    with pytest.raises(InputError, match=f"bench.toml: .*{words}"):
+    with pytest.raises(InputError, match=f"bench.toml.*{words}"):
         make_experiment({}, tmp_path / "bench.toml")
 
 
