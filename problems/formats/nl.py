@@ -30,6 +30,7 @@ from ..text import COMPRESSED_SUFFIXES
 #: CasADi's expression graphs take about a hundred times the memory of the file.
 _SIZE_LIMIT = 256 * 2**20
 _HEADER_LINES = 10
+_REFUSED = "cannot be read as a continuous nonlinear program, since it has"
 
 
 class _Header(NamedTuple):
@@ -91,7 +92,6 @@ def _read_header(path: str, content: bytes) -> tuple[_Header, bytes]:
         "logical constraints": sizes[5],
         "complementarity constraints": nonlinear[2],
         "imported functions": imported[1],
-        "special ordered sets": re.search(rb"(?s)S(?:\d+ \d+ |.{8}[\x03\x05]\0\0\0)sos", body),
     }
     if sum(discrete):
         names = variable_names(Path(path), header.variables)
@@ -99,7 +99,7 @@ def _read_header(path: str, content: bytes) -> tuple[_Header, bytes]:
         refusals[f"integer variables ({sum(discrete)}, the first is {first}): relax them"] = True
     for what, found in refusals.items():
         if found:
-            raise InputError(f"{path} cannot be read as a continuous nonlinear program, since it has {what}")
+            raise InputError(f"{path} {_REFUSED} {what}")
     return header, body
 
 
@@ -133,6 +133,25 @@ def _maximizes(path: str, header: _Header, body: bytes) -> bool:
     return True in senses
 
 
+def _without_suffixes(path: str, header: _Header, body: bytes) -> bytes:
+    """The body less its suffixes, which CasADi refuses. They are hints to a solver, unless they define SOS sets."""
+    if header.binary:  # There they come first.
+        names = []
+        while body.startswith(b"S") and len(body) >= 13:
+            kind, count, length = struct.unpack_from("<III", body, 1)
+            names.append(body[13 : 13 + length])
+            body = body[13 + length + count * (12 if kind & 4 else 8) :]
+    else:
+        segment = rb"(?m)^S\d+[ \t]+\d+[ \t]+(\S+)\n(?:\d+[ \t]+\S+\n)*"
+        names, body = re.findall(segment, body), re.sub(segment, b"", body)
+    if {b"sos", b"sosno"} & {*names}:
+        raise InputError(f"{path} {_REFUSED} special ordered sets")
+    if names:
+        listed = b", ".join(dict.fromkeys(names)).decode(errors="replace")
+        warnings.warn(f"{path}: its suffixes are not used: {listed}", stacklevel=2)
+    return body
+
+
 def _import(casadi: Any, path: str, content: bytes) -> Any:
     model = casadi.NlpBuilder()
     with tempfile.TemporaryDirectory(prefix="rhotau-") as folder, contextlib.redirect_stderr(io.StringIO()):
@@ -160,7 +179,7 @@ class _Functions:
             raise InputError(
                 f"reading {path} needs CasADi. Install it with: {install_hint('ipopt')}"
             ) from None
-        model = _import(casadi, path, content)
+        model = _import(casadi, path, content.removesuffix(body) + _without_suffixes(path, self.header, body))
         if not self.header.objectives:
             warnings.warn(f"{path} has no objective, so any feasible point solves it", stacklevel=2)
         sides = {

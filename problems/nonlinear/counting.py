@@ -48,7 +48,7 @@ class Counter:
         self._clock = settings.get("clock", perf_counter)
         self._deadline = self._clock() + (settings.get("time_limit") or math.inf)
         self._shape, self._bounded = problem.answer_shape, problem.bounded
-        if problem.noise:
+        if problem.noise or problem.residual_noise:
             self._rng = np.random.default_rng(
                 [abs(settings.get("seed", 0)), zlib.crc32(problem.x0.tobytes())]
             )
@@ -115,17 +115,20 @@ class Counter:
 
     def _objective(self, x: Any) -> float:
         point, value = self._spend(self._problem.f, x)
-        return self._record(point, float(value if isinstance(value, float) else np.asarray(value).item()))
+        value = float(value if isinstance(value, float) else np.asarray(value).item())
+        self._record(point, value)
+        return self._problem.noise(point, value, self._rng) if self._problem.noise else value
 
     def _residuals(self, x: Any) -> Vector:
         problem = self._problem
         residuals: Vector
         point, residuals = self._spend(partial(problem.evaluate, "residuals"), x)
-        value = sum_of_squares(residuals)
-        seen = self._record(point, value)
+        self._record(point, value := sum_of_squares(residuals))
         if problem.residual_noise:
             return problem.residual_noise(residuals, self._rng)
-        return residuals * math.sqrt(abs(seen / value)) if value and seen != value else residuals
+        if problem.noise and value:
+            return residuals * math.sqrt(abs(problem.noise(point, value, self._rng) / value))
+        return residuals
 
     def _spend(self, function: Callable[[Vector], Any], x: Any) -> tuple[Vector, Any]:
         """The point and the function's value there, for one evaluation of the budget."""
@@ -142,14 +145,12 @@ class Counter:
         finally:
             self._seconds += perf_counter() - start
 
-    def _record(self, point: Vector, value: float) -> float:
-        """The value that the algorithm sees. The true one goes to the history."""
+    def _record(self, point: Vector, value: float) -> None:
         problem = self._problem
         if -math.inf < value < self._least:
             self._waiting.append((self._evaluations, value, point))
             if not problem.constraints or len(self._waiting) * point.size > _MOST_NUMBERS_KEPT:
                 self._settle()
-        return problem.noise(point, value, self._rng) if problem.noise else value
 
     def _call(self, name: str, x: Any, *weights: Any) -> Any:
         point = self._reshaped(np.asarray(x, dtype=float))

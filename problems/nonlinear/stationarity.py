@@ -67,7 +67,7 @@ class Point:
             kept = ~is_equation | (side == 0)
             costs = np.where(is_equation, 0.0, self._costs[side, index])
             found = _signed_least_squares(
-                columns[kept], costs[kept], is_equation[kept], self.gradient / sizes
+                columns[kept], costs[kept], is_equation[kept], self.gradient / sizes, enough
             )
             y = np.bincount(index[kept], signs[kept] * found, n + y.size)[n:]
             if self.error(y)[0] <= enough:
@@ -116,27 +116,36 @@ def row_norms(rows: Any) -> Vector:
     return np.asarray(np.sqrt(rows.multiply(rows).sum(axis=1)))
 
 
-def _signed_least_squares(rows: Any, costs: Vector, unsigned: Any, target: Vector) -> Vector:
+def _signed_least_squares(rows: Any, costs: Vector, unsigned: Any, target: Vector, enough: float) -> Vector:
     """The y that minimizes ‖target − rowsᵀy‖² + ‖costs·y‖², with y ≥ 0 but where `unsigned`.
 
-    This is the method of Lawson and Hanson (1974), with all promising rows entering at once.
+    This is the method of Lawson and Hanson (1974), with all promising rows entering at once. Rows with the wrong
+    sign leave at once too, until that fails to gain; then they leave by the method's own ratio test.
     """
     norms = np.hypot(row_norms(rows), costs)
     norms[norms == 0] = 1
     rows, damping = sparse.diags_array(1 / norms) @ rows, (costs / norms) ** 2
-    y, free, least = np.zeros(len(norms)), unsigned | (costs == 0), math.inf
+    y, free, least, careful = np.zeros(len(norms)), unsigned | (costs == 0), math.inf, False
+    tried = free
     for _ in range(_MOST_FACTORIZATIONS):
         wanted = np.zeros(len(y))
         residual, wanted[free] = projector(rows[free], damping[free])(target, 0.0)
-        if (negative := (wanted < 0) & ~unsigned).any():
-            steps = np.where(negative, y / np.where(negative, y - wanted, 1), math.inf)
-            y += steps.min() * (wanted - y)
-            free &= steps > steps.min()
-            y[~free] = 0
+        if (leaving := (wanted < 0) & ~unsigned).any():
+            if careful:
+                steps = np.where(leaving, y / np.where(leaving, y - wanted, 1), math.inf)
+                leaving = steps == steps.min()
+                y = np.where(leaving, 0.0, y + steps.min() * (wanted - y))
+            free = free & ~leaving
             continue
-        y, squares = wanted, residual @ residual + damping @ wanted**2
-        entering = ~free & (rows @ residual > 1e-3 * math.sqrt(squares / len(y)))
-        if not entering.any() or not squares < 0.999 * least:
+        squares = residual @ residual + damping @ wanted**2
+        if not squares < 0.99 * least:
+            if careful:
+                break
+            free, careful = tried, True
+            continue
+        y, least = wanted, squares
+        entering = ~free & (rows @ residual > 1e-2 * np.abs(residual).max())
+        if not entering.any() or squares <= enough**2:
             break
-        free, least = free | entering, squares
+        free = tried = free | entering
     return y / norms

@@ -25,7 +25,7 @@ _DRIFT = 1e-13
 #: A walk starts with a step of at most this share of the sizes of x, so that it does not leap into another valley.
 _FIRST_STEP = 0.05
 #: The most steps of a walk, and the most corrections that bring one step back to the constraints.
-_MOST_TRIALS = 20
+_MOST_TRIALS = 24
 #: Walks along the axes move the variables in at most this many groups, so that their cost is that of a few calls.
 _GROUPS = 20
 
@@ -48,15 +48,20 @@ def value_at(problem: Model, x: Vector) -> float:
 def walk(
     reach: Callable[[Vector], tuple[float, Vector]], step: Vector, start: tuple[float, Vector], noise: float
 ) -> tuple[float, Vector]:
-    """The lowest value and point along ever longer multiples of `step`, until f rises by `noise` or x is blocked."""
-    best, last = start, start[1]
-    for trial in range(_MOST_TRIALS):
-        found = reach(2.0**trial * step)
-        blocked = np.abs(found[1] - last)[step != 0].sum() <= _NEAR * np.abs(step).sum()
-        if not found[0] <= best[0] + noise or not seconds_left():
-            break
-        best, last = min(best, found, key=lambda pair: pair[0]), found[1]
-        if blocked:
+    """The lowest value and point along ever longer multiples of `step`, until f rises by `noise` or x is blocked.
+
+    If f stays level and then rises, a dip may lie between, so the edge of the plateau is found by bisection.
+    """
+    best, last, level, risen = start, start[1], 0.0, math.inf
+    for _ in range(_MOST_TRIALS):
+        multiple = (level + risen) / 2 if risen < math.inf else 2 * level or 1.0
+        found = reach(multiple * step)
+        if found[0] <= best[0] + noise:
+            blocked = np.abs(found[1] - last)[step != 0].sum() <= _NEAR * np.abs(step).sum()
+            best, last, level = min(best, found, key=lambda pair: pair[0]), found[1], multiple
+        else:
+            blocked, risen = not level or found[0] == math.inf, multiple
+        if blocked or (risen < math.inf and best[0] < start[0] - noise) or not seconds_left():
             break
     return best
 

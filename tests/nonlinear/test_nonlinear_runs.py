@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -67,3 +68,15 @@ def test_the_gate_fails_on_a_fifth_more_evaluations(bench, tmp_path):
     assert found["halving"]["cost_ratios"] == {"evaluations": pytest.approx((12 + 1) / (10 + 1))}
     assert found["halving"]["regressions"]
     assert not found["endless"]["regressions"]
+
+
+def test_a_least_squares_plugin_is_in_the_data_profile_with_all_its_evaluations(bench, tmp_path):
+    example = Path(__file__).parents[2] / "examples" / "levenberg_marquardt.py"
+    names = ["levenberg-marquardt", "scipy:method=Nelder-Mead"]
+    chosen = ["--problems", "smooth-01-*", "--algorithms", ",".join(names)]
+    done = bench("run", "--suite", "more-wild", "--plugin", str(example), *chosen, "--out", "run")
+    curves = data_profile(performance_profile(open_run(tmp_path / "run")), 1e-3)
+    # The residuals are linear, so the start, n differences and one step close the gap.
+    ours, theirs = curves.values.iloc[0][names]
+    assert ours == (9 + 2) / (9 + 1) and theirs > 10
+    assert "evaluations" in done.stdout.partition(names[0])[0].lower()

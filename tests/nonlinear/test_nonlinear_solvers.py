@@ -174,3 +174,16 @@ def test_cutest_is_selected_by_type_and_size_and_solved_to_the_published_value()
     for solver in ("scipy:method=SLSQP", "scipy:method=trust-constr"):
         result = solve(problem, solver)
         assert result.status == "solved" and result.objective == pytest.approx(17.0140173)
+
+
+def test_cutest_has_other_sizes_and_no_faulty_problems():
+    pytest.importorskip("optiprofiler")
+    assert not {"DANWOODLS", "MISRA1CLS"} & {each.name for each in find_suite("cutest").instances("paper")}
+    assert min(each.parameters["n"] for each in find_suite("cutest-large").instances("standard")) >= 500
+    suite = find_suite("cutest:sizes=all:min_n=29:max_n=29")
+    instance = next(each for each in suite.instances("standard") if each.name.startswith("DTOC4"))
+    problem = pickle.loads(pickle.dumps(suite.build(instance, 0)))
+    assert (problem.n, problem.m) == (29, instance.parameters["m"])
+    suite = find_suite("cutest:sizes=largest:type=unconstrained:max_n=100")
+    (instance,) = (each for each in suite.instances("standard") if each.name.startswith("ARWHEAD"))
+    assert (instance.name, suite.build(instance, 0).n) == ("ARWHEAD_100", 100)
