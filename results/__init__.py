@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .analysis.portfolio import Portfolio, read_portfolio
     from .analysis.profile import Profile, performance_profile
     from .analysis.scaling import scaling
+    from .formats.registry import results_format
+    from .formats.solve import Solve
     from .reading.sources import read_results
     from .store.run import Run, open_run
     from .table import Results
@@ -26,6 +28,7 @@ __all__ = [
     "Results",
     "ResultsError",
     "Run",
+    "Solve",
     "accuracy_profile",
     "breakdown",
     "budget_curves",
@@ -38,6 +41,7 @@ __all__ = [
     "performance_profile",
     "read_portfolio",
     "read_results",
+    "results_format",
     "scaling",
     "with_virtual",
 ]
@@ -54,6 +58,8 @@ __getattr__, _, _ = lazy_loader.attach(
         "analysis.portfolio": ["Portfolio", "read_portfolio"],
         "analysis.profile": ["Profile", "performance_profile"],
         "analysis.data_profiles": ["accuracy_profile", "budget_curves", "data_profile", "history_profile"],
+        "formats.registry": ["results_format"],
+        "formats.solve": ["Solve"],
         "reading.sources": ["read_results"],
         "store.run": ["Run", "open_run"],
         "table": ["Results"],

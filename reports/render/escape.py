@@ -1,6 +1,7 @@
 """Keep users' text as text, wherever it is shown."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -57,14 +58,10 @@ _SYMBOLS |= {
     "∑": "sum",
     "≠": "ne",
 }
-_RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵀ", "0123456789+-T", strict=True))
-_LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊ᵢⱼₖ", "0123456789+ijk", strict=True))
 _LATEX = (
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}
     | {character: f"\\ensuremath{{\\{name}}}" for character, name in _SYMBOLS.items()}
-    | {character: f"\\ensuremath{{{{}}^{plain}}}" for character, plain in _RAISED.items()}
-    | {character: f"\\ensuremath{{{{}}_{plain}}}" for character, plain in _LOWERED.items()}
     | {
         "½": r"\ensuremath{\frac12}",
         "\\": r"\textbackslash{}",
@@ -138,11 +135,20 @@ def for_latex(text: object, maths: Collection[str] = ()) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return "".join(
-        _LATEX.get(character)
-        or (character if _LATIN.match(character) else f"{{[}}U+{ord(character):04X}{{]}}")
-        for character in text.replace("--", "-\0-").replace("--", "-\0-")
+    spelt = "".join(map(_latex_character, text.replace("--", "-\0-").replace("--", "-\0-")))
+    return spelt.replace(_LATEX["‖"] + _LATEX["∞"], r"\ensuremath{\Vert_\infty}")
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX or _LATIN.match(character):
+        return _LATEX.get(character, character)
+    place, plain = (
+        unicodedata.decomposition(character).partition(" ")[0],
+        unicodedata.normalize("NFKC", character),
     )
+    if place in ("<sub>", "<super>") and re.fullmatch("[a-zA-Z0-9+−=()]", plain):
+        return rf"\ensuremath{{{{}}{'_^'[place == '<super>']}{plain.replace('−', '-')}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
 def for_spreadsheet(text: str) -> str:

@@ -10,8 +10,8 @@ from .escape import for_latex
 
 #: In points, the column of the two-column `article` and the text of the plain one. Most journals' are wider.
 COLUMN, PAGE = 229.0, 345.0
-#: The size of \footnotesize and the room between two columns, in points.
-_FONT, _BETWEEN = 8.0, 7.0
+#: In points, the size of \footnotesize, and the usual and the least room between two columns.
+_FONT, _BETWEEN = 8.0, (8.0, 4.5)
 #: Text is wrapped to fit, but to no less than this many points.
 _NARROWEST = 52.0
 #: Widths in ems that are at least those of Computer Modern at 8 points, which is wider than Times.
@@ -62,15 +62,17 @@ def latex_table(
     Without a `width` in points, a float takes one column if it can and otherwise the page. Headings and long
     names are wrapped, and columns that still do not fit continue in a further table.
     """
-    for room in [width] if width else [PAGE] if long else [COLUMN, PAGE]:
-        parts = list(_split(table, room, maths))
+    for room, between in itertools.product(
+        [width] if width else [PAGE] if long else [COLUMN, PAGE], _BETWEEN
+    ):
+        parts = list(_split(table, room, between, maths))
         if len(parts) == 1:
             break
     caption = rf"\caption{{{for_latex(table.title, maths)}}}" * bool(table.title)
     caption += rf"\label{{{label}}}" * bool(label and caption)
     notes = for_latex(" ".join(table.footnotes()), maths)
     # The plain bold has digits of the usual width, so that they stay in line.
-    setting = rf"\footnotesize\setlength{{\tabcolsep}}{{{_BETWEEN / 2:g}pt}}\def\bfdefault{{b}}"
+    setting = rf"\footnotesize\setlength{{\tabcolsep}}{{{between / 2:g}pt}}\def\bfdefault{{b}}"
     closing = [rf"\par\smallskip\noindent\parbox{{\linewidth}}{{\raggedright {notes}}}\par"] * bool(notes)
     if long:
         # One pass then aligns all pages.
@@ -123,7 +125,7 @@ class _Part:
             above, rules, start = [], "", 1
             for name, own in itertools.groupby(self.columns, table.spans.__getitem__):
                 count = len(columns := list(own))
-                room = sum(self.room.get(k, 1e9) + _BETWEEN for k in columns) - _BETWEEN
+                room = sum(self.room.get(k, 1e9) + min(_BETWEEN) for k in columns) - min(_BETWEEN)
                 side = "c" + "@{}" * (columns[-1] == self.columns[-1])
                 text = self._wrapped(name, room, "b", r"\centering")
                 above.append(rf"\multicolumn{{{count}}}{{{side}}}{{{text}}}" if name else "&" * (count - 1))
@@ -153,7 +155,7 @@ class _Part:
     def _cell(self, cell: Marked, column: int, is_figure: bool) -> str:
         text = str(cell.value)
         if is_figure:
-            text = re.sub(r"^-", "$-$", for_latex(text))
+            text = for_latex(re.sub("^-", "−", text))
         else:
             text = self._wrapped(text, self.room.get(column), "t", r"\raggedright")
         text = rf"\textbf{{{text}}}" if cell.best else text
@@ -182,7 +184,7 @@ def _pieces(word: str, room: float) -> Iterator[str]:
         yield from [piece] if width_of(piece) <= room + 1e-6 else piece
 
 
-def _split(table: Table, room: float, maths: Collection[str]) -> Iterator[_Part]:
+def _split(table: Table, room: float, between: float, maths: Collection[str]) -> Iterator[_Part]:
     """As few parts as fit the room. Each repeats the columns that name the rows."""
     cells, figures, count = table.cells(aligned=True), table.figures(), len(table.header)
     least, most = [], []
@@ -204,20 +206,25 @@ def _split(table: Table, room: float, maths: Collection[str]) -> Iterator[_Part]
     ]
     for block in blocks if table.spans else ():
         word = max(map(width_of, _BREAKS.sub(" ", table.spans[block[0]]).split()), default=0.0)
-        lack = max(0.0, min(word, _NARROWEST) + _BETWEEN - sum(least[k] + _BETWEEN for k in block))
+        lack = max(0.0, min(word, _NARROWEST) + between - sum(least[k] + between for k in block))
         least[block[0]] += lack
         most[block[0]] = max(most[block[0]], least[block[0]])
 
     def needed(columns: Sequence[int], widths: Sequence[float]) -> float:
-        return sum(widths[k] + _BETWEEN for k in columns) - _BETWEEN
+        return sum(widths[k] + between for k in columns) - between
 
-    chunks = [list(range(keys))]
-    for block in blocks:
-        fits = needed([*range(keys), *block], least) <= room
-        for piece in [block] if fits else [[k] for k in block]:
-            if len(chunks[-1]) > keys and needed(chunks[-1] + piece, least) > room:
-                chunks.append(list(range(keys)))
-            chunks[-1] += piece
+    def filled(limit: float) -> list[list[int]]:
+        chunks = [list(range(keys))]
+        for block in blocks:
+            for piece in [block] if needed([*range(keys), *block], least) <= room else [[k] for k in block]:
+                if len(chunks[-1]) > keys and needed(chunks[-1] + piece, least) > limit:
+                    chunks.append(list(range(keys)))
+                chunks[-1] += piece
+        return chunks
+
+    # The narrowest parts of that number are the most even.
+    fewest = len(filled(room))
+    chunks = next(own for tenths in range(5, 11) if len(own := filled(room * tenths / 10)) == fewest)
     for columns in chunks:
         widths, spare = {k: least[k] for k in columns}, max(0.0, room - needed(columns, least))
         # The spare room goes to text, from the column that lacks least, and then to headings.

@@ -241,9 +241,7 @@ class _Plan:
                 for k in (0, 1)
             )
             text = panel.title if count > 1 else look.title or panel.title
-            title = Words(
-                text, small if count > 1 and look.size else 1.05 * font, axes[0] + 0.5 * font, look.maths, 3
-            )
+            title = Words(text, small if count > 1 and look.size else 1.05 * font, axes[0], look.maths, 3)
             frames.append(
                 Frame(panel, row, column, 0, 0, scales, (across, up), title, (x_label, y_label), strokes)
             )

@@ -61,7 +61,7 @@ def picture(panels: Sequence[Panel], look: Look) -> str:
             rf"\node[rotate={angle}, align=center, font={_font(words.font)}] at {at} {{{_text(words)}}};"
         )
     corner = point(layout.size[0] - 0.02, layout.size[1], columns * 0.9999, rows)
-    lines += [rf"\pgfresetboundingbox\path (0,0) rectangle {corner};", r"\end{tikzpicture}", ""]
+    lines += [rf"\pgfresetboundingbox\path (0,0) rectangle {corner};", r"\end{tikzpicture}%", ""]
     return "\n".join(lines)
 
 
@@ -116,8 +116,9 @@ def _legend_style(legend: Legend) -> Iterator[str]:
     fill = "fill=white, fill opacity=0.85, text opacity=1" if legend.is_inside else "fill=none"
     yield f"legend style={{at={{({x},{y})}}, anchor=north west, xshift={right:.2f}bp, yshift={up:.2f}bp}}"
     yield f"legend style={{draw=none, {fill}, font={_font(font)}, inner sep=0pt}}"
-    nodes = f"align=left, inner xsep={AFTER_SAMPLE * font:.2f}bp, inner ysep=0pt, minimum height={1.3 * font:.2f}bp"
-    yield f"legend style={{nodes={{{nodes}}}}}"
+    nodes = f"align=left, inner xsep={AFTER_SAMPLE * font:.2f}bp, inner ysep=0pt"
+    yield rf"legend style={{nodes={{{nodes}, execute at begin node=\strut}}}}"
+    yield f"legend style={{/tikz/every even column/.append style={{column sep={AFTER_SAMPLE * font:.2f}bp}}}}"
     yield f"legend cell align=left, legend columns={len(legend.columns)}"
     sample = f"(0bp,0bp) ({SAMPLE * font / 2:.2f}bp,0bp) ({SAMPLE * font:.2f}bp,0bp)"
     yield rf"legend image code/.code={{\draw[mark repeat=2, mark phase=2, #1] plot coordinates {{{sample}}};}}"

@@ -15,6 +15,7 @@ from ..table import Marked, Table
 from ._columns import as_cell, chosen_columns, heading, with_best
 from ._searches import instance_words
 
+_SHORT = {"iterations": "iter.", "evaluations": "eval."}
 _KEYS = ["problem", "algorithm"]
 #: A failure may be the best in these, since they measure what it did reach.
 _OF_ANY_SOLVE = ("gap", "primal_gap", "primal_integral", "first_solution_time")
@@ -67,7 +68,7 @@ def build(profile: Profile, columns: str | None = None) -> View:
     keys = ["problem", *attributes]
     header = [*keys, *(algorithms if len(names) == 1 else names * len(algorithms))]
     spans = [*[""] * len(keys), *(each for each in algorithms for _ in names)] if len(names) > 1 else []
-    labels = {name: heading(results, name) for name in names if spans}
+    labels = {name: _SHORT.get(name) or heading(results, name) for name in names if spans}
     notes = ["The best of each problem is in bold."] * (len(algorithms) > 1)
     notes += ["Values are medians over the seeds, and a failure under one seed is marked."] * (
         instance_words(solves) == "instances"

@@ -10,7 +10,7 @@ from ...results.analysis.profile import Profile
 from ...results.store.run import Run
 from ...results.store.versions import spelt_versions
 from ..model import View
-from ..summary import counted, criterion
+from ..summary import cautions, counted, criterion
 from ..table import show
 
 PLACE = 3
@@ -33,7 +33,7 @@ def build(profile: Profile) -> View:
         sentences += [*_software(run), *_machines(run), *_measuring(run)]
     if len(results.runs) < len(results.sources):
         sentences += _recorded(profile)
-    sentences += [*criterion(results), *_method(profile), *results.warnings]
+    sentences += [*criterion(results), *_method(profile), *cautions(results, profile)]
     return View("setup", "Set-up", " ".join(dict.fromkeys(sentences)))
 
 
@@ -64,9 +64,9 @@ def _software(run: Run) -> Iterator[str]:
     if "rhotau" in packages:
         commit, changes = (
             run.provenance.get("commit"),
-            " and uncommitted changes" * bool(run.provenance.get("dirty")),
+            ", with uncommitted changes" * bool(run.provenance.get("dirty")),
         )
-        code = f" Our code was that of commit {commit[:10]}{changes}." if commit else ""
+        code = f" The code was at commit {commit[:10]}{changes}." if commit else ""
         yield f"They were measured by rhotau {packages['rhotau']}, with {_listed(loaded or ['Python'])}.{code}"
 
 
