@@ -62,7 +62,7 @@ def read_blocks(path: Path, memory_per_byte: float = 0.5) -> Iterator[str]:
     The default of `memory_per_byte` is the least that a matrix needs, built from lines of numbers.
     """
     with _as_input_errors():
-        held, size = [], 0
+        held, size = list[bytes](), 0
         for chunk in _as_utf8(_chunks(path, memory_per_byte), path):
             # A carriage return at the end may belong to a line feed in the next chunk.
             end = chunk.rfind(b"\n") + 1 or chunk.rstrip(b"\r").rfind(b"\r") + 1

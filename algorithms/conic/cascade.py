@@ -16,9 +16,11 @@ from ..binding import as_claim, bind
 from ..options import name_in, parse_options
 from ..registry import Unsupported, algorithm, find_algorithm
 
+#: Its decomposition of sparse blocks, and its scaling, each spoil some answers, so each is left out in turn.
 _CLARABEL = (
     "clarabel:margin=100",
     "clarabel:margin=1e5:tol_infeas_abs=1e-11:tol_infeas_rel=1e-11:chordal_decomposition_enable=false",
+    "clarabel:margin=1e5:equilibrate_enable=false",
 )
 _OTHERS = ("csdp:margin=100", "scs:margin=2:eps_infeas=1e-10:max_iters=100000")
 #: Clarabel factors a dense matrix with a row for each entry of a block. From this order on, that is the slow way.
@@ -45,16 +47,16 @@ def cascade(
     deadline = time.perf_counter() + time_limit
 
     def confirmed(own: Conic) -> Solution:
-        attempts = []
+        attempts: list[tuple[float, bool, int, Solution]] = []
         for label in _labels(own):
             entry, left = find_algorithm(Conic, name_in(label)), deadline - time.perf_counter()
             try:
                 claim = as_claim(bind(entry, parse_options(entry, label), asked | {"time_limit": left})(own))
             except Unsupported as reason:
                 claim = Solution(status=Status.UNSUPPORTED, message=str(reason))
-            claim = replace(
-                claim, message=f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
-            )
+            said = f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
+            # One attempt's own times and settings are not those of the whole.
+            claim = replace(claim, message=said, counts={}, setup_time=None, solve_time=None, provenance=None)
             judged = judge(own, claim, tolerance, criterion)
             residual = math.inf if judged.residual is None else judged.residual
             if residual <= tolerance:

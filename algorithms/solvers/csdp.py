@@ -33,11 +33,12 @@ class Csdp(ProgramSolver[ConicForm]):
 
     name, title, program, version_arguments = "csdp", "CSDP", "csdp", ()
     install = "apt install coinor-csdp"
-    solves, cones, suffix = ("conic",), ("semidefinite",), ".dat-s"
+    solves = ("conic",)
+    cones, suffix = ("semidefinite",), ".dat-s"
     # Each way in which a solve can end has its own exit status.
     exit_codes = tuple(range(11))
     statuses: ClassVar = {
-        "Success: SDP solved": Status.SOLVED,
+        "^Success: SDP solved": Status.SOLVED,
         "SDP is dual infeasible": Status.INFEASIBLE,
         "SDP is primal infeasible": Status.UNBOUNDED,
         "Maximum iterations reached": Status.ITERATION_LIMIT,
@@ -57,8 +58,9 @@ class Csdp(ProgramSolver[ConicForm]):
     @classmethod
     def settings_for(cls, request: Request) -> dict[str, Any]:
         # It divides the gap by the sum of the two objectives, as DIMACS does; the others take the larger one.
+        # By default it would stop on sᵀy in place of the gap, and the two can differ widely.
         gap = request.tolerance / (1 if request.criterion == "dimacs" else 2)
-        return {"axtol": request.tolerance, "atytol": request.tolerance, "objtol": gap}
+        return {"axtol": request.tolerance, "atytol": request.tolerance, "objtol": gap, "usexzgap": 0}
 
     def _arguments(self, problem: str, answer: str) -> list[str]:
         return [problem, answer]

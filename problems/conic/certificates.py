@@ -55,10 +55,11 @@ def _verdict(given: Any, size: int, error: Callable[[Floats], float], tolerance:
     vector, least, kept = vector / (largest(vector) or 1.0), math.inf, -1
     for level in _NOISE_LEVELS:
         cleaned = np.where(np.abs(vector) > level, vector, 0.0)
-        if least > tolerance and kept != (kept := np.count_nonzero(cleaned)):
+        if least > tolerance and kept != (kept := int(np.count_nonzero(cleaned))):
             least = min(least, error(cleaned))
-    message = f"its certificate is not a {form}"
-    return Verdict(float(least), message=message, undecided=bool(tolerance < least < 1), basis="certificate")
+    is_open = bool(tolerance < least < 1)
+    message = "its certificate is too inexact to prove that" if is_open else f"its `dual` is no {form}"
+    return Verdict(float(least), message=message, undecided=is_open, basis="certificate")
 
 
 def _share(errors: Floats, terms: Floats) -> float:

@@ -74,7 +74,7 @@ def read_cbf(path: Path, relax: bool = False) -> Conic:
 
 
 def _parse(lines: Lines, notes: Notes) -> _File:
-    file, seen = _File(), set()
+    file, seen = _File(), set[str]()
     file.lists = {keyword: lines.coordinates(form, 0) for keyword, form in _LISTS.items()}
     while keyword := lines.next():
         if not seen and keyword != "VER":
@@ -94,7 +94,7 @@ def _parse(lines: Lines, notes: Notes) -> _File:
 
 def _read_item(keyword: str, lines: Lines, file: _File) -> None:
     if keyword == "VER":
-        lines.whole(*lines.fields("version"))
+        lines.whole(lines.fields("version")[0])
     elif keyword == "OBJSENSE":
         if (sense := lines.next()).upper() not in ("MIN", "MAX"):
             raise lines.unexpected("MIN` or `MAX", sense)
@@ -106,12 +106,12 @@ def _read_item(keyword: str, lines: Lines, file: _File) -> None:
     elif keyword in file.domains:
         file.domains[keyword] = _read_domains(lines, file)
     elif keyword in file.orders:
-        count = lines.whole(*lines.fields("count"))
+        count = lines.whole(lines.fields("count")[0])
         file.orders[keyword] = [lines.whole(lines.fields("order")[0], least=1) for _ in range(count)]
         entries = sum(order * (order + 1.0) / 2 for order in file.orders[keyword])
         require_rows(entries, lines.line, *[_BYTES_PER_ROW] * (keyword == "PSDVAR"))
     elif keyword in _LISTS:
-        file.lists[keyword] = lines.coordinates(_LISTS[keyword], lines.whole(*lines.fields("count")))
+        file.lists[keyword] = lines.coordinates(_LISTS[keyword], lines.whole(lines.fields("count")[0]))
     else:
         cause = (
             "the list before it is longer than its count" if keyword[0].isdigit() else "it is not supported"

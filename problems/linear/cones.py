@@ -72,7 +72,7 @@ class Cones:
 
     @property
     def size(self) -> int:
-        return self.slices["power"].stop
+        return int(self.slices["power"].stop)
 
     @property
     def kinds(self) -> frozenset[str]:
@@ -178,14 +178,14 @@ def pack(matrix: Floats) -> Floats:
     """A symmetric matrix as the entries of a semidefinite cone. Inner products are kept."""
     scaled = matrix * ROOT_TWO
     np.fill_diagonal(scaled, matrix.diagonal())
-    return scaled[np.tri(len(matrix), dtype=bool).T]
+    return np.asarray(scaled[np.tri(len(matrix), dtype=bool).T])
 
 
 def unpack(entries: Floats, order: int) -> Floats:
     """The symmetric matrix whose packed form this is."""
     upper = np.zeros((order, order))
     upper[np.tri(order, dtype=bool).T] = entries
-    matrix = (upper + upper.T) / ROOT_TWO
+    matrix: Floats = (upper + upper.T) / ROOT_TWO
     np.fill_diagonal(matrix, upper.diagonal())
     return matrix
 

@@ -24,7 +24,8 @@ def project_exponential(points: Floats) -> Floats:
     x, y, z = v.T
 
     def equation(rho: Floats) -> Floats:
-        return ((rho - 1) * x + y) * np.exp(rho) - (x - rho * y) * np.exp(-rho) - (rho * (rho - 1) + 1) * z
+        outward = ((rho - 1) * x + y) * np.exp(rho) - (x - rho * y) * np.exp(-rho)
+        return np.asarray(outward - (rho * (rho - 1) + 1) * z)
 
     # A projection onto the curved part lies on the ray through (ρ, 1, exp ρ).
     ends = np.where(x > 0, 1 - y / x, -np.inf), np.where(y > 0, x / y, np.inf)
@@ -69,7 +70,7 @@ def _scales(points: Floats) -> Floats:
 def _positive_root(p: Floats, q: Floats) -> Floats:
     """The root u ≥ 0 of u² − p u = q."""
     half_sum = (np.abs(p) + np.sqrt(p * p + 4 * q)) / 2
-    return np.where(p >= 0, half_sum, q / half_sum)
+    return np.asarray(np.where(p >= 0, half_sum, q / half_sum))
 
 
 def _bisect(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:

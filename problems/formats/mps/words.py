@@ -66,7 +66,7 @@ class Words:
         places = np.repeat(self.starts + self.lengths + 1 - ends, self.lengths + 1)
         joined = np.frombuffer(self.text, np.uint8).take(places + np.arange(places.size))
         joined[ends - 1] = 10
-        return joined.tobytes()
+        return bytes(joined.data)
 
     def tolist(self) -> list[str]:
         words: list[str] = []
@@ -85,7 +85,7 @@ class Words:
         differs = np.diff(self.lengths, prepend=-1) != 0
         for offset, which in _steps(self.lengths):
             differs[which] |= np.diff(self._eight(offset, which), prepend=np.uint64(0)) != 0
-        return differs
+        return np.asarray(differs)
 
     def place_in(self, keywords: Iterable[str]) -> Integers:
         """The place of each word among keywords of up to eight bytes, in any case; or −1."""
