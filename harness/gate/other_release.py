@@ -11,7 +11,7 @@ import importlib
 import os
 import sys
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sized
 from typing import Any
 
 from ...algorithms import registry
@@ -35,6 +35,14 @@ def _crossed(value: Any, package: str) -> Any:
     """`value` with its immutable parts in the classes of `package`. Arrays, and objects that count, are shared."""
     if type(value) in (tuple, list):
         return type(value)(_crossed(item, package) for item in value)
+    is_theirs = package == _OURS and type(value).__module__.startswith(_THEIRS)
+    if (
+        is_theirs
+        and isinstance(value, Sized)
+        and isinstance(value, Iterable)
+        and not isinstance(value, tuple | str)
+    ):
+        return [_crossed(item, package) for item in value]  # An answer in parts, such as those of a sweep.
     if (kind := _namesake(type(value), package)) is None:
         return value
     if isinstance(value, enum.Enum):

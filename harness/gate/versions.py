@@ -38,11 +38,13 @@ class Incomplete(Broken):
         self.version, self.cause = version, cause
 
 
-def _missing_part(side: Side, algorithm: str) -> str | None:
+def _missing_part(version: Version, side: Side, algorithm: str) -> str | None:
+    """Through an adapter, any failure on every problem may be the adapter's."""
     ran = [own for pair, own in side.records.items() if pair[1] == algorithm and own.status != "not run"]
-    lacking = [own.message for own in ran if not own.succeeded and _MISSING.search(own.message)]
-    works = any(own.succeeded or own.search or own.status == "feasible" for own in ran)
-    return lacking[0] if lacking and not works else None
+    if any(own.succeeded or own.search or own.status == "feasible" for own in ran):
+        return None
+    adapted = ("error", "wrong") if version.tree.is_other_release else ()
+    return next((own.message for own in ran if own.status in adapted or _MISSING.search(own.message)), None)
 
 
 def _failures(broken: Mapping[Plugin, Fault]) -> Iterator[str]:
@@ -173,7 +175,7 @@ class Comparer:
         identities = [identify(version.tree, [*rounds.usages[version].values()]) for version in versions]
         sides = rounds.turns().sides
         for algorithm in dict.fromkeys(pair[1] for side in sides for pair in side.records):
-            reasons = [_missing_part(side, algorithm) for side in sides]
+            reasons = [_missing_part(*own, algorithm) for own in zip(versions, sides, strict=True)]
             for version, reason in zip(versions[: -1 if last_may_fail else None], reasons, strict=False):
                 if reason and not all(reasons):
                     raise Incomplete(version, algorithm, reason)

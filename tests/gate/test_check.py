@@ -202,3 +202,13 @@ def test_rhotaus_own_kernels_are_checked_from_the_work_tree(bench, tmp_path):
     done = bench("check", "--against", "HEAD", *chosen, "--untimed", "--json", status=1)
     assert reasons(done) == {("probe", "more iterations")}
     assert "These differ: algorithms/knapsack/inner.py." in done.stdout
+
+
+@pytest.mark.parametrize("release", ["a7a2a1f", pytest.param("e76b738", marks=pytest.mark.slow)])
+def test_rhotau_is_checked_against_its_earlier_releases(bench, data, release):
+    if subprocess.run(["git", "cat-file", "-e", release], cwd=CHECKOUT, capture_output=True).returncode:
+        pytest.skip("the clone lacks that release")
+    chosen = ("--suite", "qp", "--algorithms", "piqp", "--problems", "hs21", "--iteration-slack", "100%")
+    done = bench("check", "--against", release, *chosen, "--untimed", "--json", cwd=CHECKOUT)
+    record = json.loads(done.stdout)
+    assert record["findings"][0]["compared"] == 1 and "through an adapter" in " ".join(record["notes"])

@@ -108,10 +108,11 @@ def test_a_bump_in_uvs_lock_is_measured_by_uv_sync(bench, tmp_path, wheels):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("poetry"), reason="needs Poetry")
-def test_a_bump_in_poetrys_lock_is_measured_by_poetry_install(bench, tmp_path, wheels):
+def test_a_bump_in_poetrys_lock_is_measured_by_poetry_install(bench, tmp_path):
     def lock(version):
-        needed = PROJECT.format(f" @ {wheels.as_uri()}/tiny-{version}-py3-none-any.whl")
-        (tmp_path / "pyproject.toml").write_text(needed + "[tool.poetry]\npackage-mode = false\n")
+        needed = f'python = ">=3.11"\ntiny = {{ path = "{write_wheel(tmp_path, version).name}" }}\n'
+        head = "[tool.poetry]\npackage-mode = false\n[tool.poetry.dependencies]\n"
+        (tmp_path / "pyproject.toml").write_text(head + needed)
         subprocess.run(["env", "POETRY_VIRTUALENVS_CREATE=false", "poetry", "lock"], cwd=tmp_path, check=True)
 
     lock(1)

@@ -117,9 +117,7 @@ def test_a_regression_that_is_pushed_with_a_later_commit_fails_and_is_posted(
         against = eval(expression.replace("&&", "and").replace("||", "or").replace("!", "not "))
         variables = {"AGAINST": against, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
         command = ["bash", "-ec", step["run"]]
-        return subprocess.run(
-            command, cwd=tmp_path, env=os.environ | variables, capture_output=True
-        ).returncode
+        return subprocess.run(command, cwd=tmp_path, env=os.environ | variables).returncode
 
     assert run(before) == 1
     (comment,) = github.comments
