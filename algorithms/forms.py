@@ -89,19 +89,19 @@ def csc(matrix: Any) -> Any:
 
 
 class Origin(NamedTuple):
-    """Row k of a form is `sign[k]` times row `index[k]` of the model, whose bounds count as further rows."""
+    """Row k of a form is `sign[k]` times row `source[k]` of the model, whose bounds count as further rows."""
 
-    index: NDArray[np.intp]
+    source: NDArray[np.intp]
     sign: Floats | float
     shape: tuple[int, int]
 
     def multipliers(self, found: ArrayLike) -> tuple[Floats, Floats]:
         """The model's multipliers of the rows and of the bounds, both positive on a lower side."""
         values = np.asarray(found, dtype=np.float64).ravel()
-        if values.size != self.index.size:
-            raise InputError(f"dual has {values.size} multipliers, but the form has {self.index.size} rows")
+        if values.size != self.source.size:
+            raise InputError(f"dual has {values.size} multipliers, but the form has {self.source.size} rows")
         rows, columns = self.shape
-        both = np.bincount(self.index, -self.sign * values, rows + columns).astype(np.float64, copy=False)
+        both = np.bincount(self.source, -self.sign * values, rows + columns).astype(np.float64, copy=False)
         return both[:rows], both[rows:]
 
 

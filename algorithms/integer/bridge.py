@@ -1,5 +1,6 @@
 """Every able outside solver, on integer programs: one form, one gap, and one reading of their endings."""
 
+import functools
 import math
 import time
 from dataclasses import replace
@@ -100,7 +101,7 @@ class Branching:
         options: dict[str, Any],
     ) -> None:
         self._data, self._form, self._request = data, form, request
-        self._search = lambda form, request: Search(solver, data, form, request, options)
+        self._search = functools.partial(Search, solver, data, options=options)
         self._root: Search = self._search(form, request)
         self.provenance = self._root.provenance
 

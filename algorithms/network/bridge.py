@@ -143,16 +143,21 @@ class Outages:
 def _register(solver: type[AnySolver]) -> None:
     margin, named_only = _TUNED.get(solver.name, (solver.margin,))[0], solver.name not in _TUNED
 
-    def factory(network: NetworkQP, *, margin: float = margin, **options: Any) -> Solver:
-        if not margin > 0:
-            raise InputError(f"margin must be above 0, not {margin}")
+    def factory(network: NetworkQP, **options: Any) -> Solver:
         request = take_request(options, NetworkQP.default_tolerance)
-        request = replace(request, tolerance=request.tolerance / max(margin, 1.0))
-        return one_by_one(network, Outages(solver, network, request, options).solve)
+        divisor = options.pop("margin", margin if request.criterion == "strict" else 1.0)
+        if not divisor > 0:
+            raise InputError(f"margin must be above 0, not {divisor}")
+        outages = Outages(
+            solver, network, replace(request, tolerance=request.tolerance / max(divisor, 1.0)), options
+        )
+        sweeping = one_by_one(network, outages.solve)
+        vars(sweeping)["provenance"] = outages.provenance
+        return sweeping
 
     # A sweep keeps the run's threads for its outages, and takes its margin itself: it needs the check's tolerance.
     signature = signature_of(solver, NetworkQP.default_tolerance, [option("margin", margin)])
-    kept = [one for one in signature.parameters.values() if one.name not in ("threads", "check_criterion")]
+    kept = [one for one in signature.parameters.values() if one.name != "threads"]
     vars(factory)["__signature__"] = inspect.Signature(kept)
     factory.__doc__ = solver.__doc__
     needed = ("numba", "scipy.sparse")

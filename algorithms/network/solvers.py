@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -64,19 +65,27 @@ def register_sweeps(
     def solve_all(
         problem: Contingency, *, strategy: Strategy = "tree", threads: int = 1, **options: Any
     ) -> Solution:
-        new_solver = functools.partial(factory, problem.network, **options)
+        made: list[Solver] = []
+
+        def new_solver() -> Solver:
+            made.append(factory(problem.network, **options))
+            return made[-1]
+
         tolerance = options.get("tolerance", problem.default_tolerance)
-        return collect(construct(problem, new_solver, strategy, tolerance, threads))
+        claim = collect(construct(problem, new_solver, strategy, tolerance, threads))
+        provenance = getattr(made[0], "provenance", None)
+        return replace(claim, provenance=provenance) if provenance else claim
 
     own = inspect.signature(solve_all).parameters
     _factories[alone] = factory
     algorithm(name, solves=Contingency, **registration)(
         _like(factory, solve_all, own["strategy"], own["threads"])
     )
+    registration["aliases"] = ()
     for paper_name, strategy in (paper_names or {}).items():
         fixed = _like(factory, functools.partial(solve_all, strategy=strategy), own["threads"])
         fixed.__doc__ = f"Halle's {paper_name}: `{name}` with the strategy `{strategy}`."
-        algorithm(paper_name, solves=Contingency, **(registration | {"aliases": ()}))(fixed)
+        algorithm(paper_name, solves=Contingency, **registration)(fixed)
 
 
 def _like(factory: Callable[..., Any], function: Any, *extra: inspect.Parameter) -> Callable[..., Any]:

@@ -27,12 +27,12 @@ def able_solvers(*kinds: Kind) -> list[type[AnySolver]]:
 
 
 def signature_of(
-    solver: type[AnySolver], tolerance: float, more: Sequence[inspect.Parameter] = (), *, named: bool = True
+    solver: type[AnySolver], tolerance: float, more: Sequence[inspect.Parameter] = ()
 ) -> inspect.Signature:
     """The options of an algorithm that runs `solver`: the run's, `more`, those that it names, and its own."""
     asked = {"tolerance": tolerance, "time_limit": Request.time_limit, "threads": 1, "seed": 0}
     shared = [option(name, value) for name, value in (asked | {"check_criterion": "strict"}).items()]
-    declared = list(inspect.signature(solver.settings_for).parameters.values())[1:] if named else []
+    declared = list(inspect.signature(solver.settings_for).parameters.values())[1:]
     options = {parameter.name: parameter for parameter in (*declared, *more, *shared)}
     native = inspect.Parameter(
         "native", inspect.Parameter.VAR_KEYWORD, annotation=Annotated[Any, Native(solver.known_options)]

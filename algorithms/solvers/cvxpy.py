@@ -103,7 +103,7 @@ class Cvxpy(Solver[Model | ConicForm]):
     def settings_for(cls, request: Request, *, solver: str | None = None) -> dict[str, Any]:
         name = (solver or ("HIGHS" if request.is_search else "CLARABEL")).upper()
         own = _ours(name)
-        settings = own.settings_for(request) if own else _SETTINGS.get(name, lambda _: {})(request)
+        settings = own.settings_for(request) if own else _SETTINGS[name](request) if name in _SETTINGS else {}
         # cvxpy passes `verbose` itself.
         return {"solver": name} | {key: value for key, value in settings.items() if key != "verbose"}
 
@@ -209,8 +209,8 @@ class Cvxpy(Solver[Model | ConicForm]):
         return self.claim(status, x, iterations, dual, **times)
 
     def _raise_licence_fault(self) -> None:
-        """cvxpy hides the errors of Gurobi and CPLEX. A model that a licence refuses is refused again at once."""
-        method = {"GUROBI": "optimize", "CPLEX": "solve"}.get(self._name)
+        """cvxpy hides the errors of three solvers. A model that a licence refuses is refused again at once."""
+        method = {"GUROBI": "optimize", "CPLEX": "solve", "COPT": "solve"}.get(self._name)
         if method and self._end - self._start < self.request.time_limit:
             try:
                 getattr(self._raw["model"], method)()
@@ -219,7 +219,7 @@ class Cvxpy(Solver[Model | ConicForm]):
 
     def _ray(self) -> Any:
         """The direction that Clarabel and SCS give in place of x. cvxpy does not pass it on."""
-        found = self._raw.get("x") if isinstance(self._raw, dict) else getattr(self._raw, "x", None)
+        found: Any = self._raw.get("x") if isinstance(self._raw, dict) else getattr(self._raw, "x", None)
         return (
             np.array(found) if self._name in ("CLARABEL", "SCS") and np.size(found) == self._x.size else None
         )

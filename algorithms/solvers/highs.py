@@ -6,6 +6,7 @@ import re
 import tempfile
 import time
 import weakref
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -51,7 +52,7 @@ class Highs(Solver[Model]):
     """
 
     name, title, requires = "highs", "HiGHS", ("highspy",)
-    solves: ClassVar[Any] = ("lp", "qp", "integer")
+    solves: ClassVar[Collection[str]] = ("lp", "qp", "integer")
     statuses: ClassVar = {
         "kOptimal": Status.SOLVED,
         "kModelEmpty": Status.SOLVED,

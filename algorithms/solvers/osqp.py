@@ -95,7 +95,7 @@ class Osqp(Solver[Model]):
         self._is_set_up = False
 
     def _push(self, old: Model) -> None:
-        new, at = self.model, self.form.origin.index
+        new, at = self.model, self.form.origin.source
         low, high = new.sides
         # A variable that had no bound has no row.
         if not self._is_set_up or np.delete(np.isfinite(low) | np.isfinite(high), at).any():

@@ -80,7 +80,8 @@ class Solver(ABC, Generic[_Data]):
     extra: ClassVar[str] = ""
     #: Its libraries may clash with another solver's, so a run gives it a process of its own.
     isolated: ClassVar[bool] = False
-    solves: ClassVar[Collection[Kind]]
+    #: Any of "lp", "qp", "integer" and "conic".
+    solves: ClassVar[Collection[str]]
     #: The fields of `Cones` that it takes, and whether it takes special ordered sets.
     cones: ClassVar[Collection[str]] = ()
     takes_sos: ClassVar[bool] = False

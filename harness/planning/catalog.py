@@ -59,7 +59,7 @@ def _solver_rows(entries: Mapping[str, list[Algorithm]]) -> Iterable[tuple[str, 
     # A solver of one type only, such as Ipopt, is an algorithm that requires a package and takes its options.
     declared = {package_of(module) for solver in all_solvers() for module in solver.requires}
     for name, (kind, entry) in built_in.items():
-        package = package_of(entry.requires[0]) if entry.requires else None
+        package = package_of(entry.requires[0]) if entry.requires else ""
         if package and package not in declared and (entry.install or native_options_of(entry.function)):
             version = version_of(entry.requires[0])
             yield row(

@@ -48,7 +48,7 @@ def _state() -> str:
         for file in (root / part).rglob("*.py")
     ]
     stamps = []
-    for path in (*sorted(sources), *sys.path, *os.get_exec_path()):
+    for path in (*sorted(map(str, sources)), *sys.path, *os.get_exec_path()):
         with contextlib.suppress(OSError):
-            stamps.append((str(path), os.stat(path).st_mtime_ns))
+            stamps.append((path, os.stat(path).st_mtime_ns))
     return hashlib.sha256(ascii(stamps).encode()).hexdigest()
