@@ -52,7 +52,7 @@ def write_document(profile: Profile, path: Path, title: str | None, look: Look) 
     title = title or report_title(profile.results)
     match path.suffix.lower():
         case ".html" | ".htm":
-            return write_text(path, render_page([profile], title, look))
+            return write_text(path, render_page(profile, title, look))
         case ".md":
             return write_text(path, _markdown(profile, title, path, look))
         case ".tex":

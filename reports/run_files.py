@@ -41,7 +41,6 @@ def write_run_files(run: Run) -> list[Path]:
     look, written = Look().for_results(leading.results), []
     for panels, stem in zip(figures.values(), file_stems(figures), strict=True):
         written += save_panels(panels, [run.folder / f"{stem}{suffix}" for suffix in (".png", ".svg")], look)
-    shown = [profile for own in profiles for profile in reversed(own)]
-    title = ", ".join(filter(None, [report_title(leading.results), titles[-1]]))
-    page = render_page(shown, title, look, levels=titles[::-1] * len(costs))
+    whole = leading if len(levels) == 1 else performance_profile(run)
+    page = render_page(whole, report_title(whole.results), look)
     return [table, *written, write_text(run.folder / "report.html", page)]

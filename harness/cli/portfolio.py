@@ -8,7 +8,7 @@ import click
 @click.command("portfolio")
 @click.argument("run", type=click.Path(path_type=Path))
 @click.option(
-    "--cost", metavar="COLUMN", help="What to compare: time (the default), iterations or any column."
+    "--cost", metavar="COLUMN", help="What to compare: any column.  [default: the suite's first, or time]"
 )
 @click.option("--algorithms", multiple=True, metavar="A,B", help="Names or globs of the algorithms to keep.")
 @click.option("--problems", multiple=True, metavar="A,B", help="Names or globs of the problems to keep.")

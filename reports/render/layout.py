@@ -218,7 +218,11 @@ class _Plan:
     ) -> Layout:
         """The figure round panels whose words and ticks suit the size `axes`. They then take the size `final`."""
         look, font, panels, small = self.look, self.font, self.panels, SMALL * self.font
-        count, border, rows = len(panels), _BORDER * font, math.ceil(len(panels) / columns)
+        count, border, rows = (
+            len(panels),
+            _BORDER * font * (1 if look.size else 3),
+            math.ceil(len(panels) / columns),
+        )
         texts = [
             [(panel.x, panel.y)[k].label if own is None else own for panel in panels]
             for k, own in enumerate((look.x_label, look.y_label))

@@ -1,5 +1,7 @@
 """The single solves behind a profile, with seeds apart, and their columns by instance."""
 
+from functools import lru_cache, reduce
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from .profile import Profile
 _WITH_A_POINT = (SOLVED, "feasible", "time_limit", "iteration_limit", "memory_limit")
 
 
+@lru_cache(maxsize=1)  # The views of a report ask in turn.
 def solves_of(profile: Profile) -> pd.DataFrame:
     """The solves of the profile's problems and algorithms, in rank order.
 
@@ -54,7 +57,8 @@ def numbers(solves: pd.DataFrame, column: str) -> pd.Series:
         raise ResultsError(
             f"there is no column {unknown[0]!r}. The columns of numbers are: {', '.join(known)}"
         )
-    return solves[parts].apply(pd.to_numeric, errors="coerce").astype(float).sum(axis=1, min_count=1)
+    values = (pd.to_numeric(solves[part], errors="coerce").astype(float) for part in parts)
+    return reduce(lambda total, more: total.add(more, fill_value=0), values)
 
 
 def _primal_gaps(solves: pd.DataFrame) -> pd.Series:

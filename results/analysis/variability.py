@@ -9,7 +9,6 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..comparison.groups import Case, mean_over_seeds
 from .means import shifted_geomean
 
 #: The chance that seeds alone set any two algorithms apart. It is well below 1 in 20, since with few seeds and
@@ -34,6 +33,8 @@ def seed_pairs(costs: pd.DataFrame, shift: float) -> pd.DataFrame:
 
     The problems are taken as fixed. `beyond_seeds` says whether the range leaves out 1.
     """
+    from ..comparison.groups import Case, mean_over_seeds  # It loads SciPy, which most reports do without.
+
     logs = np.log(costs + shift)
     means = logs.mean().sort_values()
     cases = {str(key): Case(str(key[0]), "") for key in costs.index}

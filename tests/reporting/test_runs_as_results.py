@@ -90,7 +90,7 @@ def test_each_tolerance_has_its_own_profile_and_conflicts(tmp_path):
     assert "At tolerance 0.1:" in first and "ratio of bee to ant is 2.00" in first
     assert "contradict" in second and "contradict" not in first
     page = (tmp_path / "report.html").read_text()
-    assert "bee ranks first" in page and "time, tolerance 0.1" in page and "time, tolerance 1e-09" in page
+    assert "bee ranks first" in page and '"name": "0.1"' in page and '"name": "1e-09"' in page
     assert "tolerance 0.1" in (tmp_path / "profile-tolerance-0.1.svg").read_text()
 
 
