@@ -1,6 +1,5 @@
 """CSDP, run as a program on a file in SDPA's sparse format."""
 
-import contextlib
 import re
 from pathlib import Path
 from typing import Any, ClassVar
@@ -69,6 +68,7 @@ class Csdp(ProgramSolver[ConicForm]):
         from ...problems.formats.sdpa import read_block_sizes, write_sdpa
 
         form, zero = self.model, self.model.cones.zero
+        # It takes its settings from the folder in which it runs.
         (self.folder / "param.csdp").write_text("".join(f"{k}={v}\n" for k, v in self.settings.items()))
         if not form.A.nnz or not np.diff(form.A.indptr).all():
             raise Unsupported("csdp takes no variable that is in no constraint")
@@ -82,11 +82,6 @@ class Csdp(ProgramSolver[ConicForm]):
         diagonal = 2 * zero + form.cones.nonnegative
         self._sizes = np.array([*[-diagonal] * bool(diagonal), *form.cones.semidefinite], np.int64)
         write_sdpa(path, A, np.append(-form.b[:zero], form.b), form.c, self._sizes)
-
-    def _run(self) -> None:
-        # It takes its settings from the current folder.
-        with contextlib.chdir(self.folder):
-            super()._run()
 
     def _read(self, status: Status, answer: Path) -> Solution:
         from ...problems.formats.sdpa import read_sdpa_answer

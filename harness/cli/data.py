@@ -24,7 +24,7 @@ def list_data(names: tuple[str, ...]) -> None:
     """Show the sets with their credit, or the named problems."""
     from ...problems.data.fetching import data_folder
     from ...problems.data.manifest import data_sets, entries, select_entries
-    from ...reports.render.tables import Table
+    from ...reports.table import Table
 
     if names:
         header = ("problem", "rows", "columns", "nonzeros", "optimum", "split", "present")
