@@ -81,6 +81,11 @@ def read_trace(text: str, name: str, request: Request) -> Source:
     }
     source = source.without_use_for(request, "decimal")
     source = replace(source, layout="a GAMS trace", roles=roles, claims=claims, doubtful=())
+    if unproved := int((np.isfinite(source.rows["cost"]) & (codes == 8)).sum()):
+        source = source.noting(
+            f"{name}: {unproved:,} of the successes are integer solutions that may leave a gap (ModelStatus 8). "
+            "--status-column ModelStatus --success 1 counts only proved optima."
+        )
     # The stated limit is what a time-out costs: in published traces, one solve overruns it fourfold.
     stated = re.search(r"^\*\s*TIMELIMIT\s*,\s*(\d+\.?\d*)\s*$", text, re.IGNORECASE | re.MULTILINE)
     return (

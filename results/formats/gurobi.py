@@ -1,5 +1,6 @@
 """The log of Gurobi."""
 
+import re
 from collections.abc import Iterator
 
 from .registry import results_format
@@ -18,9 +19,15 @@ _END = (
 _SIMPLEX_END = r"(?:Solved|Stopped|Barrier|PDHG)[a-z ]* (\d+) iterations (?:and|in) ([\d.]+) seconds"
 
 
+#: Each objective has a solve of its own within the whole one.
+_OBJECTIVE_PASSES = re.compile(r"\nMulti-objectives: starting.*(?:\n(?!Multi-objectives: s|Gurobi \w).*)*+")
+
+
 @results_format("Gurobi", f"{_BANNER}|{_STARTED}|{_READ}|{_MODEL}|Set parameter \\w+ to value ")
 def read(text: str) -> Iterator[Solve]:
     settings: dict[str, str] = {}
+    if "\nMulti-objectives: starting" in text:
+        text = _OBJECTIVE_PASSES.sub("\nMulti-objectives: starting", text)
     for part in sections(text, [_BANNER, _STARTED, _READ, _MODEL], "Coefficient statistics", _SET):
         head, _, body = part.partition("\nOptimize a model with ")
         if not body and line("(?:Computing Irreducible|IIS )", head):
@@ -46,6 +53,9 @@ def read(text: str) -> Iterator[Solve]:
                 solve.end(ended, ended.startswith("Optimal"))
                 solve.nodes, solve.iterations, solve.time = map(number, searched.groups())
                 solve.objective, solve.bound = map(number, best.groups())
+        elif passes := line(r"Multi-objectives: (solved|stopped) in ([\d.]+) seconds", body):
+            solve.end(word(_END, body) or passes[1], passes[1] == "solved" and not line(_END, body))
+            solve.time = number(passes[2])
         elif not solve.integer:
             _end_of_continuous(solve, body)
         if solve.status == "cut_short" and (error := word(r"(?:ERROR|Error) \d+: (.*)", part)):

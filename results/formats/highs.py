@@ -6,7 +6,7 @@ from .registry import results_format
 from .solve import Solve, line, lines, number, pairs, points, problem_in, sections, value, word
 
 _BANNER = r"Running HiGHS \d"
-_SIZE = r"(?:MIP|LP|QP|MIQP) +(?:\S.* )?has \d+ rows; "
+_SIZE = r"(?:MIP|LP|QP|MIQP) +(?:\S.* )?has \d+ rows?; "
 
 
 @results_format("HiGHS", f"{_BANNER}|{_SIZE}")
@@ -18,7 +18,7 @@ def read(text: str) -> Iterator[Solve]:
         solve = Solve(version=word(r"Running HiGHS (\d[\d.]*)", part))
         settings = ({} if solve.version else settings) | pairs(r"Set option (\S+) to (.*)", part)
         solve.configure(settings, "time_limit", "random_seed")
-        if size := line(r"(MIP|LP|QP|MIQP) +(?:(\S.*) )?has (\d+ rows; \d+ col)", part):
+        if size := line(r"(MIP|LP|QP|MIQP) +(?:(\S.*) )?has (\d+ rows?; \d+ col)", part):
             solve.integer, solve.problem, solve.size = size[1].startswith("MI"), size[2] or "", size[3]
         solve.problem = problem_in(part) or solve.problem or word(r"(?:Model name +:|  Model  +)(.+)", part)
         search, found, report = part.partition("\nSolving report")

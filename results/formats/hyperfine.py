@@ -23,12 +23,12 @@ def read_hyperfine(sheet: Sheet, request: Request) -> Source:
     notes = [f"{sheet.name} has no exit codes, so every command counts as solved."]
     if "exit_codes" in sheet.frame:
         try:
-            codes = [set(json.loads(own)) for own in sheet.words("exit_codes")]
+            codes = [set(map(str, json.loads(own))) for own in sheet.words("exit_codes")]
         except (ValueError, TypeError):
             raise ResultsError(
                 f"{sheet.name}: exit_codes must be a list of numbers for each command"
             ) from None
-        frame, notes = frame.assign(status=["solved" if own <= {0} else "failed" for own in codes]), []
+        frame, notes = frame.assign(status=["solved" if own <= {"0"} else "failed" for own in codes]), []
     parts = _parts(sheet, request)
     if parts["command"].nunique() > 1:
         request = replace(request, algorithm_column=request.algorithm_column or "command")

@@ -62,7 +62,7 @@ def _continuous(solve: Solve, part: str) -> None:
     )
     verdict = word(r"(?:The p|P)roblem is ((?:infeasible|unbounded).*)", part)
     optimal = line("Optimal solution found", part) and line("Final objective", part)
-    stop = word("STOPPING - (.*)", part) or word(r"(Problem is unfinished)", part)
+    stop = word("STOPPING - (.*)", part) or word("(Problem is unfinished|Maximum number of iterations)", part)
     if stop or optimal or (verdict and (counts or line("Presolve finished", part))):
         solve.end(
             stop.partition("(")[0] or verdict or "Optimal solution found", optimal and not (stop or verdict)

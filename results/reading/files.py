@@ -10,7 +10,7 @@ from ..store.run import Run, open_run
 from ..tables.grid import delimited_sheet
 from ..tables.layouts import read_table
 from ..tables.memory import frame_sheet
-from ..tables.records import is_json, is_pairs, json_sheet, pairs_sheet
+from ..tables.records import has_header, is_json, is_pairs, json_sheet, pairs_sheet
 from ..tables.sheet import Sheet
 from ..tables.workbooks import is_parquet, is_workbook, parquet_frame, workbook_sheet
 from ..text.decoding import decode, evident_encoding, open_bytes, read_bytes
@@ -31,7 +31,8 @@ def log_in(path: Path | str, encoding: str | None = None) -> Log | None:
         data = stream.read(START)
     if data.startswith((b"SQLite format 3", b"PK\x03\x04", b"PAR1")):
         return None
-    log = read_log(_log_text(data, str(path), encoding), str(path))
+    start = _log_text(data, str(path), encoding)
+    log = None if has_header(start) else read_log(start, str(path))
     if log and len(data) == START:
         log = read_log(_log_text(read_bytes(path, MAX_TABLE_BYTES), str(path), encoding), str(path))
     return log

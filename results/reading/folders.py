@@ -29,7 +29,7 @@ def expanded(path: Path) -> list[Path]:
 
 def files_below(folder: Path) -> list[str]:
     """The files at any depth that are not hidden and belong to no run."""
-    found = []
+    found: list[str] = []
     for parent, folders, files in os.walk(folder):
         folders[:] = [] if FILE_NAME in files else sorted(name for name in folders if name[0] != ".")
         paths = [os.path.join(parent, name) for name in sorted(files) if name[0] != "."]

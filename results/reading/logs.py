@@ -223,7 +223,7 @@ def _doubts(cells: pd.DataFrame, signs: pd.Series, local: np.ndarray) -> Iterato
     if (wide := solved & (cells["gap"] > 2 * _GAP)).any():
         yield (
             f"{wide.sum():,} successes of {listed(cells['algorithm'][wide].unique())} stopped at a gap above "
-            f"{_GAP:.2%}, up to {cells['gap'][wide].max():.2%}, as their settings allow."
+            f"{2 * _GAP:.2%}, up to {cells['gap'][wide].max():.2%}, as their settings allow."
         )
     reached = (signs * cells["objective"]).where(cells["bound"].notna() | solved)
     least = reached.groupby(cells["problem"]).transform("min")

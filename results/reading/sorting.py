@@ -108,8 +108,9 @@ def _cover(tables: Sequence[Path], logs: Sequence[Log], request: Request) -> boo
     problems = {instance_key(name) for own in sources for name in _names(own, "problem")}
     seen = [
         any(instance_key(str(solve.problem)) in problems for solve in log.solves)
-        or not problems.isdisjoint([stem := Path(log.path).stem.casefold(), *re.split("[-_.]", stem)])
+        or not problems.isdisjoint([stem, *re.split("[-_.]", stem)])
         for log in logs
+        for stem in [Path(log.path).stem.casefold()]
     ]
     return all(seen) and sum(len(_names(own, "algorithm")) for own in sources) > 1
 

@@ -36,25 +36,26 @@ def objections(
 ) -> Iterator[Objection]:
     """What the `free` columns hold against each row. `status` is the column of statuses, if there is one."""
 
-    def by_solve(rows: NDArray[np.bool_], values: NDArray[np.float64]) -> NDArray[np.bool_]:
-        # A value that all the solves of each problem share describes the problem.
-        shared = (
-            pd.Series(values).groupby(problems).nunique(dropna=False).max() == 1 < np.bincount(problems).max()
+    def open_gap(columns: list[str], gaps: NDArray[np.float64], closed: float) -> Objection:
+        # Beside a status, a gap may be a percentage, or infinite for an LP. With none, a blank among zeros is open.
+        rows = (
+            (gaps > _PERCENT) & (gaps < 1e20)
+            if status
+            else (gaps > closed) | np.isnan(gaps) & (gaps == 0).any()
         )
-        return rows & (not shared)
+        # A gap that all the solves of each problem share describes the problem.
+        shared = (
+            pd.Series(gaps).groupby(problems).nunique(dropna=False).max() == 1 < np.bincount(problems).max()
+        )
+        return Objection(columns, rows & (not shared), "open_gap", "leaves a gap open")
 
-    numeric = [name for name in free if sheet.has_numbers(name)]
-    objectives = [name for name in numeric if name in names.OBJECTIVE]
+    objectives = [name for name in free if name in names.OBJECTIVE and sheet.has_numbers(name)]
     for name in free:
         if "gap" in plain(name) and name in names.QUALITY:
-            words = sheet.words(name).categories
-            gaps = np.abs([parse_number(word.rstrip("% "), sheet.decimal_mark) for word in words])[
-                sheet.words(name).codes
-            ]
-            # Beside a status, a bare gap gets the benefit of the doubt that it is a percentage.
-            percent = status or "%" in name + "".join(words[:100])
-            yield Objection(
-                [name], by_solve(gaps > (_PERCENT if percent else _GAP), gaps), "open_gap", "is an open gap"
+            words = sheet.words(name)
+            gaps = np.abs([parse_number(word.rstrip("% "), sheet.decimal_mark) for word in words.categories])
+            yield open_gap(
+                [name], gaps[words.codes], _PERCENT if "%" in name + "".join(words.categories) else _GAP
             )
         elif _SIGNAL.fullmatch(plain(name)):
             signals = np.abs(np.nan_to_num(sheet.numbers(name)))
@@ -68,14 +69,10 @@ def objections(
             finite = pd.Series(np.isfinite(sheet.numbers(name)))
             lacking = ~finite & finite.groupby(problems).transform("any")
             yield Objection([name], lacking.to_numpy(), "failed", "is no finite objective")
-    bounds = [name for name in numeric if _BOUNDS.fullmatch(plain(name))]
+    bounds = [name for name in free if _BOUNDS.fullmatch(plain(name)) and sheet.has_numbers(name)]
     if bounds and len(ends := list(dict.fromkeys([*bounds, *objectives]))[:2]) == 2:
-        one, other = map(sheet.numbers, ends)
-        with np.errstate(invalid="ignore"):
-            gaps = np.abs(one - other) / np.fmax(np.fmin(np.abs(one), np.abs(other)), 1)
-        yield Objection(
-            ends, by_solve(gaps > (_PERCENT if status else 2 * _GAP), gaps), "open_gap", "leaves a gap open"
-        )
+        one, other = (np.clip(sheet.numbers(name), -1e30, 1e30) for name in ends)
+        yield open_gap(ends, np.abs(one - other) / np.fmax(np.fmin(np.abs(one), np.abs(other)), 1), 2 * _GAP)
 
 
 def stated_limits(sheet: Sheet, cost: str, free: Sequence[str]) -> NDArray[np.float64]:

@@ -72,7 +72,8 @@ def stacked(sheet: Sheet, groups: Groups) -> Sheet:
     shared = sheet.frame.drop(columns=list(groups))
     taken = {name: f"{name} of the problem" for name in shared if plain(name) in (*measures, "algorithm")}
     frame = shared.rename(columns=taken).iloc[np.tile(np.arange(size), len(algorithms))]
-    columns, origins = {"algorithm": np.array(algorithms, dtype=object).repeat(size)}, {}
+    columns = {"algorithm": np.array(algorithms, dtype=object).repeat(size)}
+    origins: dict[tuple[str, str], str] = {}
     for measure, own in measures.values():
         units = {algorithm: names.split_unit(groups[column][1])[1] for algorithm, column in own.items()}
         if len(stated := set(units.values())) > 1:

@@ -28,18 +28,12 @@ def read_table(sheet: Sheet, request: Request) -> Source:
     sheet = _with_index_filled(_with_header(sheet, request))
     early = {name: value for name, value in request.where.items() if sheet.find(name)}
     sheet = filtered(without_remarks(sheet), replace(request, where=early))
-    request = replace(
-        request, where={name: value for name, value in request.where.items() if name not in early}
-    )
+    request = replace(request, where={name: own for name, own in request.where.items() if name not in early})
     if set(sheet.frame.columns) >= _RUN_COLUMNS:
-        own = replace(
-            request, success=request.success or CONFIRMED, status_column=request.status_column or "status"
-        )
-        source = read_long(filtered(sheet, request), own)
+        success, status = request.success or CONFIRMED, request.status_column or "status"
+        source = read_long(filtered(sheet, request), replace(request, success=success, status_column=status))
         # A run charges its limit, however long a solve took to stop, and its table must give the same means.
-        return replace(
-            source, doubtful=(), checked=True, timed_out=0.0 if request.fail_at else source.timed_out
-        )
+        return replace(source, doubtful=(), checked=True, timed_out=source.timed_out * (not request.fail_at))
     if not sheet.find(*names.ALGORITHM_COLUMNS) and not request.algorithm_column:
         groups = find_groups(sheet, request, sheet.named(request.problem_column))
         cost = sheet.find(*COST_COLUMNS)
@@ -61,12 +55,9 @@ def _with_header(sheet: Sheet, request: Request) -> Sheet:
     named = any(name in own for name in header for own in known if not re.search(r"\d", name))
     if request.problem_column or named or first == "column 1":
         return sheet
-    numbers = [name for name in others if is_number(name)]
     recurs = any(name in sheet.sample.words(name).categories for name in header if not is_number(name))
-    if recurs or (
-        numbers
-        and all(name in numbers or status_kind(name) or not sheet.has_numbers(name) for name in others)
-    ):
+    costs = all(is_number(name) or status_kind(name) for name in others if sheet.has_numbers(name))
+    if recurs or (costs and any(map(is_number, others))):
         raise ResultsError(
             f"{sheet.name} seems to have no header: add a first line such as problem,solver,time or "
             f"problem,solver1,solver2, or pass {flag('problem-column', first)} if that line is the header"
@@ -79,9 +70,8 @@ def _with_index_filled(sheet: Sheet) -> Sheet:
     outer = list(takewhile(lambda name: "" in sheet.sample.words(name).categories, sheet.frame.columns[:-2]))
     if not outer or any("" in sheet.words(name)[:1] for name in outer):
         return sheet
-    filled = sheet.frame.assign(
-        **{name: sheet.frame[name].mask(sheet.words(name) == "").ffill() for name in outer}
-    )
+    levels = {name: sheet.frame[name].mask(sheet.words(name) == "").ffill() for name in outer}
+    filled = sheet.frame.assign(**levels)
     # One blank name is a slip. In an index there are many, and the next level tells their rows apart.
     many = (sheet.words(outer[0]) == "").mean() >= 0.25
     keys = filled.iloc[:, : len(outer) + 1]
@@ -141,32 +131,28 @@ def _is_one_solver(sheet: Sheet, request: Request, problem: list[str]) -> bool:
 def _read_transposed(sheet: Sheet, request: Request, algorithm: list[str]) -> Source | None:
     """The table, if it has a row for each algorithm and a column for each problem."""
     key = algorithm[0] if algorithm else sheet.frame.columns[0]
-    problems = [
-        name for name in sheet.frame if name != key and sheet.has_numbers(name) and not names.is_index(name)
-    ]
-    rows = sheet.words(key).categories
-    if (
-        len(problems) < 2
-        or len(algorithm) > 1
-        or any(map(names.is_measure, problems))
-        or request.cost in problems
-    ):
-        return None
-    if len(rows) < len(sheet.frame) or any(name in names.SIZE or name == "cost" for name in problems):
+    problems = [name for name in sheet.frame.columns.drop(key) if sheet.has_numbers(name)]
+    problems, rows = [name for name in problems if not names.is_index(name)], sheet.words(key).categories
+    measured = any(
+        names.is_measure(own) or own in names.SIZE or own in ("cost", request.cost) for own in problems
+    )
+    if measured or len(problems) < 2 or len(algorithm) > 1 or len(rows) < len(sheet.frame):
         return None
     down, across = names.algorithm_likeness(rows), names.algorithm_likeness(problems)
-    if not algorithm and (down <= across or across == 1 or all(name.isdecimal() for name in problems)):
-        return None
-    if not algorithm and down - across == 1 and (across < 0 or len(problems) > len(rows)):
-        raise ResultsError(
-            f"{sheet.name}: the rows may be the algorithms and the columns the problems. If so, pass "
-            f"{flag('algorithm-column', key)}; if not, pass {flag('problem-column', key)}."
-        )
-    if not algorithm and down - across == 1:
+    if not algorithm and (down - across < 2 or all(name.isdecimal() for name in problems)):
+        if (
+            down > across
+            and (across < 0 or len(problems) > len(rows))
+            and not all(map(str.isdecimal, problems))
+        ):
+            raise ResultsError(
+                f"{sheet.name}: the rows may be the algorithms and the columns the problems. If so, pass "
+                f"{flag('algorithm-column', key)}; if not, pass {flag('problem-column', key)}."
+            )
         return None
     long = stacked(sheet, {name: (name, "time") for name in problems})
-    source = read_bare(
-        long, request, ["algorithm"], long.frame.columns[sheet.frame.columns.drop(problems).get_loc(key)]
-    )
+    # Stacking puts the problems in the column "algorithm", and renames a key of that name.
+    renamed = long.frame.columns[sheet.frame.columns.drop(problems).get_loc(key)]
+    source = read_bare(long, request, ["algorithm"], renamed)
     roles = {"algorithm": [key], "problems": problems, "not ranked": source.roles["not ranked"]}
     return replace(source, layout="a row for each algorithm", roles=roles)

@@ -46,8 +46,8 @@ def read_long(
         timed = ~np.isnan(sheet.numbers(cost))
         timed[~timed] = [bool(re.match(r"<?\d", str(cell))) for cell in sheet.frame[cost].to_numpy()[~timed]]
         verdicts = find_verdicts(sheet, free, pd.factorize(key_codes(sheet, problem))[0], timed, request)
-        if request.success and not verdicts.columns:
-            notes.append(f"--success has no effect on {sheet.name}, which has no column of statuses.")
+    if request.success and not verdicts.columns and not verdicts.notes:
+        notes.append(f"--success has no effect on {sheet.name}, which has no column of statuses.")
     free = [name for name in free if name not in verdicts.columns or name in names.QUALITY]
     if not checked:
         require_repetitions(sheet, problem, algorithm, free)

@@ -1,6 +1,7 @@
 """What the name of a column suggests. Its content has the last word."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -154,7 +155,7 @@ _INDEX = re.compile(r"column\d+|unnamed\d+|index|idx|row|id|no|nr|level0|")
 _SOLVERS = re.compile(
     r"(?i)(?<![a-z])(gurobi|cplex|xpress|mosek|copt|highs|scip|soplex|cbc|clp|glpk|glop|pdlp|osqp|piqp|proxqp|qpalm|scs|"
     r"ecos|clarabel|ipopt|knitro|snopt|baron|conopt|l?-?bfgs|newton|slsqp|cobyla|nelder|gmres|simplex|barrier|admm|"
-    r"solver|algo?|algorithm|method|baseline|ours)(?![a-z])"
+    r"branch|solver|algo?|algorithm|method|baseline|ours)(?![a-z])"
 )
 _PROBLEMS = re.compile(
     r"(?i)(p|prob|problem|inst|instance|case|test|hs)?[-_ ]?\d+|.*\.(mps|qps|lp|nl|sif|cnf|mtx)\b.*"
@@ -163,7 +164,8 @@ _PROBLEMS = re.compile(
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """A name without its unit of time, and that unit: ("ant", "ms") for "ant (ms)" or "ant_ms"."""
-    found = re.fullmatch(r"(.+?)(?:[ _]*[(\[](?:in )?(\w+)\.?[)\]]|(?:[ _./]+in)?[ _./]+([^\W_]+))", name)
+    spelt = unicodedata.normalize("NFKC", name)
+    found = re.fullmatch(r"(.+?)(?:[ _]*[(\[](?:in )?(\w+)\.?[)\]]|(?:[ _./]+in)?[ _./]+([^\W_]+))", spelt)
     unit = (found[2] or found[3]).casefold() if found else ""
     # Without brackets, these more often mean a minimum or a variant.
     if not found or unit not in SECONDS or (found[3] and unit in ("min", "h", "second")):

@@ -18,6 +18,12 @@ _Record = dict[str, Any]
 _PAIR = re.compile(r"""(?<![^\s,;|])([^\W\d][\w.-]*+) ?= ?("[^"\n]*"|'[^'\n]*'|(?:[^\s,;|]|,(?=\d))*+)""")
 
 
+def has_header(text: str) -> bool:
+    """Whether the first line is a table's header, so that a log or pairs below it are the text of its cells."""
+    cells = re.split(r"[,;\t|]", text[:2000].lstrip().partition("\n")[0])
+    return len(cells) > 1 and any(_is_key(cell.strip('" ')) for cell in cells if "=" not in cell)
+
+
 def is_pairs(text: str) -> bool:
     """Whether several of the first lines hold pairs, and these are not the cells of a table under a header."""
     head = [line for line in text[:5000].split("\n") if line.strip() and not line.startswith("#")]
@@ -25,7 +31,7 @@ def is_pairs(text: str) -> bool:
     rows = [
         own for own in keys if len(own) > 1 and any(map(_is_key, own)) and any(map(names.is_measure, own))
     ]
-    return len(rows) > 1 or len(rows) == len(head) == 1
+    return (len(rows) > 1 or len(rows) == len(head) == 1) and not has_header(text)
 
 
 def pairs_sheet(text: str, name: str) -> Sheet:

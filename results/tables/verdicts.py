@@ -57,13 +57,9 @@ def find_verdicts(
     first = found[0] if found else None
     verdicts = Verdicts(np.full(len(timed), SOLVED, dtype=object), np.zeros(len(timed), bool))
     verdicts = read_verdicts(sheet, first, request, timed) if first else verdicts
-    for own in (
-        *(
-            _second_status(sheet, name, request, timed, bool(named) or found[0] in names.NO)
-            for name in found[1:]
-        ),
-        *objections(sheet, [name for name in named or free if name not in found], first, problems),
-    ):
+    against = [_second_status(sheet, name, found[0], request, timed) for name in found[1:]]
+    against += objections(sheet, [name for name in named or free if name not in found], first, problems)
+    for own in against:
         rows = own.rows & np.where(timed, verdicts.statuses == SOLVED, verdicts.statuses == MISSING)
         if not rows.any():
             continue
@@ -87,21 +83,20 @@ def find_verdicts(
     return verdicts
 
 
-def _second_status(sheet: Sheet, column: str, request: Request, timed: _Mask, required: bool) -> Objection:
-    """The rows that a further column of statuses calls a failure or, if it is `required`, does not call a success."""
-    if required:
+def _second_status(sheet: Sheet, column: str, first: str, request: Request, timed: _Mask) -> Objection:
+    """The rows that a further column of statuses calls a failure. One that the user named must call them a success."""
+    if request.status_column or (first in names.NO and column in names.NO):
         own = read_verdicts(sheet, column, request, timed)
         if own.doubts:
             raise ResultsError(own.doubts[0].refusal)
         return Objection([column], ~np.isin(own.statuses, [SOLVED, MISSING]), own.statuses)
-    kinds = np.array(_kinds(sheet, column), dtype=object)[sheet.words(column).codes]
+    kinds = np.array([kind or "unknown" for kind in _kinds(sheet, column)])[sheet.words(column).codes]
     # A solver with no dual solution has not failed. Solvers have several codes for success, but a shell has one.
-    failed = ~np.isin(kinds, [SOLVED, MISSING, "inaccurate", None]) & ("dual" not in column.casefold())  # type: ignore[list-item]
+    failed = ~np.isin(kinds, [SOLVED, MISSING, "inaccurate", "unknown"]) & ("dual" not in column.casefold())
     if plain(column) in ("exitcode", "returncode", "rc") and "0" in _spelt(sheet, column):
         failed |= np.nan_to_num(sheet.numbers(column)) != 0
-    return Objection(
-        [column], np.where(timed, failed, ~np.isin(kinds, [SOLVED, MISSING])), "failed", "may mark a failure"
-    )
+    rows = np.where(timed, failed, ~np.isin(kinds, [SOLVED, MISSING]))
+    return Objection([column], rows, "failed", "may mark a failure")
 
 
 def read_verdicts(sheet: Sheet, column: str, request: Request, timed: _Mask | None = None) -> Verdicts:
@@ -164,7 +159,7 @@ def claims_in(sheet: Sheet, column: str) -> NDArray[np.object_]:
         for word in _spelt(sheet, column)
     ]
     claims = [kind if kind in ("infeasible", "unbounded") else "optimal" for kind in kinds]
-    return np.array(claims, dtype=object)[sheet.words(column).codes]
+    return np.array(claims, dtype=object).take(sheet.words(column).codes)
 
 
 def holds_statuses(sheet: Sheet, column: str) -> bool:

@@ -11,20 +11,25 @@ from ..errors import ResultsError
 from ..reading.request import Request, Source, flag
 from ..table import SOLVED
 from . import names
-from .groups import stacked
+from .groups import Groups, stacked
 from .long import read_long
 from .outcomes import holds_costs
 from .repeats import require_repetitions, without_summary_rows
 from .roles import describes_problem, is_whole, require_costs
-from .sheet import Sheet, tokens
+from .sheet import Sheet, plain, tokens
 from .verdicts import Verdicts, holds_statuses
+
+#: The relative error of a statistic that is printed with two digits.
+_ROUNDING = 0.02
 
 
 def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
     others = [name for name in sheet.frame if name not in problem and name != "column 1"]
-    whole, sheet = sheet, without_summary_rows(sheet, problem, [], others or problem, request)
-    margins = set(whole.words(problem[0]).categories) - set(sheet.words(problem[0]).categories)
-    algorithms = algorithm_columns(sheet, request, [name for name in others if name not in margins])
+    labels = set(sheet.words(problem[0]).categories)
+    sheet = without_summary_rows(sheet, problem, [], others or problem, request)
+    # A pivot table gives one name to the row and the column that sum it up.
+    margins = {plain(name) for name in labels.difference(sheet.words(problem[0]).categories)}
+    algorithms = algorithm_columns(sheet, request, [name for name in others if plain(name) not in margins])
     if not algorithms:
         raise ResultsError(
             f"{sheet.name} has no column of costs among: {', '.join(sheet.frame)}. Expected a column for each "
@@ -34,28 +39,27 @@ def read_wide(sheet: Sheet, request: Request, problem: list[str]) -> Source:
     described = [name for name in others if name not in algorithms]
     _require_clear_roles(sheet, request, algorithms, described)
     require_repetitions(sheet, problem, [], [name for name in described if name not in names.UNIT])
-    bare, units = zip(*map(names.split_unit, algorithms), strict=True)
-    small = any(
-        unit and name[-1] in ")]" and names.SECONDS[unit] != 1
-        for name, unit in zip(algorithms, units, strict=True)
-    )
-    mixed = len({names.SECONDS[unit] for unit in units if unit}) > 1 or (small and None in units)
-    labels = bare if mixed and len(set(bare)) == len(bare) else algorithms
-    times = [f"time ({unit})" if unit and (mixed or None not in units) else "time" for unit in units]
-    long = stacked(sheet, dict(zip(algorithms, zip(labels, times, strict=True), strict=True)))
-    source = read_bare(long, request, problem, "algorithm")
-    idle = [f"--success has no effect on {sheet.name}, which has no column of statuses."] * bool(
-        request.success
-    )
+    source = read_bare(stacked(sheet, _with_units(algorithms)), request, problem, "algorithm")
     unit = [name for name in source.roles["unit"] if name in described]
     roles = {"problem": problem, "algorithms": algorithms, "unit": unit}
     roles["not ranked"] = [name for name in described if name not in unit]
-    return replace(source, layout="a column for each algorithm", roles=roles).noting(*idle)
+    return replace(source, layout="a column for each algorithm", roles=roles)
+
+
+def _with_units(algorithms: Sequence[str]) -> Groups:
+    """Each column as the time of an algorithm. A unit counts if all have one, or if it is plainly one."""
+    bare, units = zip(*map(names.split_unit, algorithms), strict=True)
+    scales = {names.SECONDS[unit]: name for name, unit in zip(algorithms, units, strict=True) if unit}
+    small = None in units and any(scale != 1 and name[-1] in ")]" for scale, name in scales.items())
+    mixed = len(scales) > 1 or small
+    labels = bare if mixed and len(set(bare)) == len(bare) else algorithms
+    times = [f"time ({unit})" if unit and (mixed or None not in units) else "time" for unit in units]
+    return dict(zip(algorithms, zip(labels, times, strict=True), strict=True))
 
 
 def read_bare(long: Sheet, request: Request, problem: Sequence[str], algorithm: str) -> Source:
     """Read a stacked table whose only measure is a cost that has no name, unless the request gives it one."""
-    cost = long.require("time")
+    cost = long.frame.columns[-1]
     keys = replace(request, problem_column=",".join(problem), algorithm_column=algorithm, cost=cost)
     source = read_long(long, keys, Verdicts(np.full(len(long.frame), SOLVED, dtype=object)))
     return replace(source, rows=source.rows.drop(columns=source.cost), cost=request.cost)
@@ -66,32 +70,21 @@ def algorithm_columns(sheet: Sheet, request: Request, columns: Sequence[str]) ->
     asked = request.named_algorithms()
     numeric = [name for name in columns if name.casefold() in asked or holds_costs(sheet, name, request)]
     letters = sum(len(name) == 1 and name.isupper() and name not in "MN" for name in numeric)
-    found = [
-        name
-        for name in numeric
-        if name.casefold() in asked or (letters and name in ("M", "N")) or not _describes(sheet, name)
-    ]
+    named = {name for name in numeric if name.casefold() in asked or (letters and name in ("M", "N"))}
+    found = [name for name in numeric if name in named or not _describes(sheet, name)]
     # Where nothing else is left, columns such as gap_1 and gap_2 are what is compared.
     found = found or [name for name in numeric if names.is_measure(name)]
     spreads = _spreads(found)
-    found = [name for name in found if name.casefold() in asked or name not in spreads]
+    found = [name for name in found if name in named or name not in spreads]
     rivals = [name for name in found if not names.ACROSS_ALGORITHMS.mentioned(name)]
-    return [
-        name
-        for name in found
-        if name in rivals or name.casefold() in asked or not _sums_up(sheet, name, rivals)
-    ]
+    return [name for name in found if name in (*rivals, *named) or not _sums_up(sheet, name, rivals)]
 
 
 def _spreads(columns: Sequence[str]) -> list[str]:
     """The columns such as ant_std beside ant_mean, or beside ant if another algorithm has the same pair."""
     words = {name: tokens(names.split_unit(name)[0]) for name in columns}
-    stems = {
-        name: tuple(
-            word for word in own if word not in names.SPREAD and word not in names.CENTRE and word != "dev"
-        )
-        for name, own in words.items()
-    }
+    statistics = (names.SPREAD, names.CENTRE, ["dev"])
+    stems = {name: tuple(w for w in words[name] if not any(w in own for own in statistics)) for name in words}
     marked = [name for name in columns if stems[name] and any(word in names.SPREAD for word in words[name])]
     centred = {stems[name] for name in columns if names.CENTRE.mentioned(name)}
     bare = {stems[name] for name in columns if name not in marked}
@@ -116,14 +109,11 @@ def _describes(sheet: Sheet, column: str) -> bool:
 
 def _sums_up(sheet: Sheet, column: str, rivals: Sequence[str]) -> bool:
     """Whether a column with a name such as best or mean has numbers to match."""
-    if names.COMPARISON.mentioned(column) and (
-        column in names.ACROSS_ALGORITHMS or not re.search("(?i)rank|diff", column)
-    ):
+    only_that = column in names.ACROSS_ALGORITHMS
+    if names.COMPARISON.mentioned(column) and (only_that or not re.search("(?i)rank|diff", column)):
         return bool(rivals)
     kinds = ("min", "max", "mean", "median", "sum", "std", "geometric mean")
-    return bool(
-        _statistic(sheet, column, rivals, kinds, 0.02 if column in names.ACROSS_ALGORITHMS else 1e-9, 0.8)
-    )
+    return bool(_statistic(sheet, column, rivals, kinds, _ROUNDING if only_that else 1e-9, 0.8))
 
 
 def _statistic(
@@ -167,37 +157,26 @@ def _require_clear_roles(
 
 def _unlike_a_rival(sheet: Sheet, column: str, algorithms: Sequence[str]) -> str | None:
     """Why a column seems to hold a statistic of the others, or another quantity."""
-    rivals = [name for name in algorithms if name != column][:200]
+    rivals, sample = [name for name in algorithms if name != column][:200], sheet.sample
     if names.is_time(column) and names.PART_OF_TIME.mentioned(column) and not all(map(names.is_time, rivals)):
         return "is named like a part of a solve"
-    measured = names.QUALITY.mentioned(column) and not any(map(names.QUALITY.mentioned, rivals))
-    if len(rivals) > 1 and (
-        measured or any(column in own for own in (names.ACROSS_ALGORITHMS, names.EFFORT, names.YES))
-    ):
+    measured = rivals and names.QUALITY.mentioned(column) and not any(map(names.QUALITY.mentioned, rivals))
+    other_role = any(column in own for own in (names.ACROSS_ALGORITHMS, names.EFFORT, names.YES))
+    if measured or (other_role and len(rivals) > 1):
         return "is not named like an algorithm"
-    own, others = sheet.sample.numbers(column), np.array([sheet.sample.numbers(name) for name in rivals])
+    own, others = sample.numbers(column), np.array([sample.numbers(name) for name in rivals])
     if len(own) < 3 or len(rivals) < 2:
         return None
-    if all(isinstance(cell, str) and cell.strip().isdecimal() for cell in sheet.sample.frame[column]):
-        written = [
-            sheet.sample.frame[name][np.isfinite(values)] for name, values in zip(rivals, others, strict=True)
-        ]
-        if sum(cells.astype(str).str.strip().str.isdecimal().mean() <= 0.1 for cells in written) > 1:
+    if all(isinstance(cell, str) and cell.strip().isdecimal() for cell in sample.frame[column]):
+        written = [sample.words(name)[np.isfinite(sample.numbers(name))] for name in rivals]
+        if sum(sum(map(str.isdecimal, cells)) * 10 <= len(cells) > 0 for cells in written) > 1:
             return "has whole numbers where the others have fractions"
     # A rival may by design lie midway between two others, but a margin stands at the edge.
-    kinds = ["min"] * bool((np.modf(own)[0] > 0).any()) + ["mean", "geometric mean"] * (
-        column == algorithms[-1]
-    )
-    if not np.isclose(others, own, rtol=0.02).all(axis=1).any():
-        for kind in kinds:
-            if _statistic(sheet, column, rivals, [kind], 0 if kind == "min" else 0.005, 1):
-                return f"is the {kind.replace('min', 'least')} of the others in every row"
-    if (
-        min(
-            (own / 100 > np.fmax.reduce(others)).mean(),
-            ((own < np.fmin.reduce(others) / 100) & (own > 0)).mean(),
-        )
-        >= 0.25
-    ):
-        return "is often 100 times above all the others, and often as far below"
-    return None
+    margins = ["mean", "geometric mean"] * (column == algorithms[-1])
+    if not is_whole(sheet, column) and not np.isclose(others, own, rtol=_ROUNDING).all(axis=1).any():
+        kind = _statistic(sheet, column, rivals, ["min"], 0, 1) and "least"
+        if kind := kind or _statistic(sheet, column, rivals, margins, _ROUNDING, 1):
+            return f"is the {kind} of the others in every row"
+    above, below = own / 100 > np.fmax.reduce(others), (own < np.fmin.reduce(others) / 100) & (own > 0)
+    far = min(above.mean(), below.mean()) >= 0.25
+    return "is often 100 times above all the others, and often as far below" if far else None

@@ -93,6 +93,14 @@ def test_an_lp_beside_an_integer_program_is_not_its_result(folder, text):
     assert "Left out 1 further solve" in results.notes[0]
 
 
+def test_the_passes_for_several_objectives_are_one_solve(folder):
+    head = gurobi().partition("H  ")[0] + "Multi-objectives: starting optimization with 2 objectives...\n"
+    passes = 2 * gurobi("").partition("\n")[2]
+    ends = {"whole": "Multi-objectives: solved in 4.50 seconds, solution count 6\n", "cut": ""}
+    cells = read_results(folder({f"{name}/p.log": head + passes + end for name, end in ends.items()})).cells
+    assert cells[["status", "cost"]].to_numpy().tolist() == [["cut_short", float("inf")], ["solved", 4.5]]
+
+
 def test_several_solves_in_a_file_are_problems_or_seeds(folder):
     text = gurobi("p1", 1) + gurobi("", 3, Seed=1) + gurobi("p2", 5) + gurobi("", 7, rows=6)
     assert costs(read_results(folder({"all.log": text}))) == {"Gurobi": {"p1": 2, "p2": 5, "p2#2": 7}}

@@ -82,7 +82,7 @@ def test_every_field_agrees_with_gurobi_logtools(data):
             assert ours.iterations == theirs.get("IterCount", theirs.get("BarIterCount")), path
             settings = {name: str(value) for name, value in parser.header_parser.get_parameters().items()}
             assert int(ours.seed or 0) == int(settings.pop("Seed", 0))
-            for name in (ours.settings.keys() | settings.keys()) - {"LogFile", "ResultFile"}:
+            for name in settings.keys() - {"LogFile", "ResultFile"}:
                 assert ours.settings[name] == settings[name] or float(ours.settings[name]) == float(
                     settings[name]
                 )

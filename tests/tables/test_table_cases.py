@@ -55,7 +55,7 @@ def test_cases_that_are_read(file, costs):
 @pytest.mark.parametrize(
     ("file", "cause", "solved"),
     [
-        ("open-gap.csv", "is an open gap", {"ant": 2, "bee": 4}),
+        ("open-gap.csv", "leaves a gap open", {"ant": 2, "bee": 4}),
         ("open-bounds.csv", "leaves a gap open", {"ant": 1, "bee": 3}),
         ("gap-column.csv", "'LP gap' is not named like an algorithm", {"ant": 4, "bee": 4}),
     ],
@@ -112,6 +112,8 @@ def test_infeasible_is_wrong_where_another_row_has_a_solution(saved, text, succe
         ("gap", ["0", "0", "0", "1e-5"], 9),
         ("gap (%)", ["0", "0", "0.01", "0"], 9),
         ("gap", ["0%", "0%", "12.5%", "0%"], inf),
+        ("gap", ["0", "0", "-", "0"], inf),
+        ("status,gap", ["optimal,0", "optimal,0", "optimal,inf", "optimal,0"], 9),
         ("gap", ["3", "3", "7", "7"], 9),
         ("status,gap", ["optimal,0", "optimal,0", "optimal,0.009", "optimal,0"], 9),
         ("objective,best_bound", ["5,5", "5,5", "9,7", "8,8"], inf),
@@ -164,6 +166,12 @@ def test_what_pandas_prints_and_writes(saved, frame, writer):
 def test_a_frame_that_pandas_shortened_is_refused(saved):
     with pytest.raises(ResultsError, match="to_string"):
         read_results(saved(WIDE.to_string(max_rows=2)))
+
+
+@pytest.mark.parametrize("cell", ["solver=x time=3", '"x\nRunning HiGHS 1.9.0\n"'])
+def test_pairs_and_logs_in_a_table_s_cells_stay_text(saved, cell):
+    text = f"problem,solver,time,log\np,a,1,{cell}\np,b,2,{cell}\n"
+    assert read_results(saved(text)).costs.loc["p"].tolist() == [1, 2]
 
 
 def test_a_word_outside_the_pairs_is_not_dropped(saved):
