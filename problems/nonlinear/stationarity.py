@@ -83,11 +83,12 @@ class Point:
 
 
 def projector(
-    rows: Any, damping: Vector | float = 0.0
+    rows: Any, damping: Vector | float = 0.0, refine: bool = False
 ) -> Callable[[Vector, Vector | float], tuple[Vector, Vector]]:
     """A function from v and b to the w nearest v with rows·w = b + damping·y, and the y with w = v − rowsᵀy.
 
     The rows must have at most unit length. Solving the augmented system keeps a dense row or column sparse.
+    A caller that iterates need not `refine`.
     """
     k, n = rows.shape
     if not k:
@@ -105,8 +106,9 @@ def projector(
     def project(v: Vector, b: Vector | float) -> tuple[Vector, Vector]:
         sides = np.append(v, np.broadcast_to(b, k))
         found = factors.solve(sides)
-        sides[n:] -= _REGULARIZATION * found[n:]  # The step of refinement also takes the regularization back.
-        found += factors.solve(sides - system @ found)
+        if refine:  # This also takes the regularization back.
+            sides[n:] -= _REGULARIZATION * found[n:]
+            found += factors.solve(sides - system @ found)
         return found[:n], found[n:]
 
     return project
@@ -129,7 +131,7 @@ def _signed_least_squares(rows: Any, costs: Vector, unsigned: Any, target: Vecto
     tried = free
     for _ in range(_MOST_FACTORIZATIONS):
         wanted = np.zeros(len(y))
-        residual, wanted[free] = projector(rows[free], damping[free])(target, 0.0)
+        residual, wanted[free] = projector(rows[free], damping[free], refine=True)(target, 0.0)
         if (leaving := (wanted < 0) & ~unsigned).any():
             if careful:
                 steps = np.where(leaving, y / np.where(leaving, y - wanted, 1), math.inf)
