@@ -18,11 +18,11 @@ from threadpoolctl import threadpool_limits
 from timing import report, side_by_side
 
 from rhotau.algorithms import solve
-from rhotau.algorithms.network.general import as_model
-from rhotau.algorithms.network.qpalm import SETTINGS
-from rhotau.algorithms.outside.osqp import Osqp, run_osqp
-from rhotau.algorithms.outside.piqp import Piqp
-from rhotau.algorithms.outside.qpalm import Qpalm
+from rhotau.algorithms.network.bridge import QPALM_SETTINGS, as_model
+from rhotau.algorithms.solvers.osqp import Osqp
+from rhotau.algorithms.solvers.piqp import Piqp
+from rhotau.algorithms.solvers.qpalm import Qpalm
+from rhotau.algorithms.solvers.solver import Request
 from rhotau.problems import read
 from rhotau.problems.data.fetching import fetch, local_path
 from rhotau.problems.network.contingency import Contingency
@@ -55,11 +55,16 @@ CASES = {
 }
 
 
+def set_up(adapter, network, tolerance, **settings):
+    """The adapter, once it has solved the intact network."""
+    held = adapter(as_model(network), Request(tolerance), **settings)
+    held.run()
+    return held
+
+
 def bare_piqp(network):
     absolute = dict.fromkeys(("eps_abs", "eps_duality_gap_abs"), TOLERANCE / 10)
-    solver = Piqp(
-        as_model(network), tolerance=TOLERANCE, preconditioner_reuse_on_update=True, **absolute
-    ).piqp
+    solver = set_up(Piqp, network, TOLERANCE, preconditioner_reuse_on_update=True, **absolute).piqp
 
     def call(lower, upper):
         solver.update(x_l=lower[network.nodes :], x_u=upper[network.nodes :])
@@ -69,8 +74,7 @@ def bare_piqp(network):
 
 
 def bare_qpalm(network, **settings):
-    solver = Qpalm(as_model(network), tolerance=TOLERANCE / 4, **(SETTINGS | settings)).qpalm
-    solver.solve()
+    solver = set_up(Qpalm, network, TOLERANCE / 4, **(QPALM_SETTINGS | settings)).qpalm
     start = np.array(solver.solution.x), np.array(solver.solution.y)
 
     def call(lower, upper):
@@ -82,12 +86,11 @@ def bare_qpalm(network, **settings):
 
 
 def bare_osqp(network):
-    solver = Osqp(as_model(network), tolerance=TOLERANCE / 4, polishing=False).osqp
-    run_osqp(solver)
+    solver = set_up(Osqp, network, TOLERANCE / 4, polishing=False).osqp
 
     def call(lower, upper):
         solver.update(l=lower, u=upper)
-        run_osqp(solver)
+        solver.solve(raise_error=False)
 
     return call
 
@@ -122,7 +125,7 @@ def seconds_per_outage(call, sample, most=np.inf):
 
 
 def compare(name, problem, target):
-    calls, met = {peer: set_up(problem.network) for peer, set_up in PEERS.items()}, True
+    calls, met = {peer: bare(problem.network) for peer, bare in PEERS.items()}, True
     for strategy in ("tree", "naive"):
         ours = {"auto": functools.partial(solve, problem, "auto", strategy=strategy)}
         result = ours["auto"]()

@@ -44,6 +44,7 @@ def solve_file(
     algorithm: str,
     tolerance: float | None,
     out: Path | None,
+    criterion: str | None = None,
     outages: int | None = None,
     top: int | None = None,
     strategy: str | None = None,
@@ -53,16 +54,18 @@ def solve_file(
     for name, value in (("top", top), ("strategy", strategy), ("jobs", jobs)):
         if outages is None and value is not None:
             raise InputError(f"--{name} applies to a sweep: add --outages N")
+    if outages is not None and criterion not in (None, "strict"):
+        raise InputError("a sweep has only the strict check: leave out --criterion or --outages")
     if out and out.exists() and path.is_dir() and out.suffix.lower() != ".csv" and _is_in(path, out):
         raise InputError(f"--out would overwrite {out}, in the network's own folder: choose another name")
     with console.notes():
         network = read_network(path)
-    tolerance = checked_tolerance(tolerance)
+    checked_tolerance(tolerance)
     name = path.resolve().name
     heading = f"{name}: {network.nodes:,} nodes, {network.arcs:,} arcs, {len(network.loads):,} loads"
     if outages is None:
         console.line(heading)
-        return _solve_intact(console, network, algorithm, tolerance, out)
+        return _solve_intact(console, network, algorithm, tolerance, criterion, out)
 
     problem = Contingency(network, outages)
     out = out or Path("runs", f"{name.partition('.')[0]}-outages-{outages}.csv")
@@ -85,9 +88,14 @@ def _is_in(folder: Path, file: Path) -> bool:
 
 
 def _solve_intact(
-    console: Console, network: NetworkQP, algorithm: str, tolerance: float, out: Path | None
+    console: Console,
+    network: NetworkQP,
+    algorithm: str,
+    tolerance: float | None,
+    criterion: str | None,
+    out: Path | None,
 ) -> bool:
-    result = solve(network, algorithm, tolerance=tolerance)
+    result = solve(network, algorithm, tolerance=tolerance, criterion=criterion)
     console.line(f"{algorithm}: {result.status}. {result.message}".strip())
     if result.status is not Status.SOLVED:
         return False

@@ -116,7 +116,7 @@ def test_real_instances_take_few_steps_and_have_exact_zeros(data, name, cost):
     result = sweep(network, 1)
     assert result.objectives[0] == pytest.approx(cost, rel=1e-8)
     assert result.residual < 1e-12
-    assert result.iterations < 8 * result.solves
+    assert result.iterations < 5.5 * result.solves
     assert result.solves < 0.83 * len(result.outages)
 
 

@@ -19,6 +19,8 @@ _MOST_RESTARTS = 3
 #: Releasing all overloaded ties at once settles most outages in a few rounds. Among many equally cheap
 #: routes it thrashes, and one at a time is far quicker. A run of idle steps shows those, and counts as rounds.
 _BOLD_ROUNDS = 6
+#: Releasing ties before the nodes balance could cycle, so only the first steps from a parent's optimum do it.
+_EARLY_STEPS = 20
 #: The excess is counted afresh once its churn is this multiple of Σ|x|.
 _MOST_CHURN = 32.0
 
@@ -32,12 +34,19 @@ def ascend(
     After more than `patience` steps in a row that leave the prices as they were, Bland's rule takes over.
     """
     steps = idle = rounds = restarts = 0
+    was_warm = warm
     while True:
         if not warm and not start(graph, state, scratch):
             return UNBOUNDED, steps
         warm = True
         tolerance = _settle(graph, state, scratch)
-        balanced = largest_size(state.excess) <= tolerance
+        imbalance = largest_size(state.excess)
+        # A tie that is overloaded by more than any node lacks will hardly be relieved by the steps to come.
+        early = imbalance > tolerance and steps < _EARLY_STEPS and was_warm
+        if early and release_ties(graph, state, imbalance, True, False):
+            tolerance = _settle(graph, state, scratch)
+            imbalance = largest_size(state.excess)
+        balanced = imbalance <= tolerance
         rounds += balanced
         stalled = idle > patience
         together = rounds <= _BOLD_ROUNDS and not stalled

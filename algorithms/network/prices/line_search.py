@@ -1,8 +1,8 @@
-"""The exact line search. Along a direction the dual is concave and piecewise quadratic.
+"""The line search. Along a direction the dual is concave and piecewise quadratic.
 
 An *event* is a step at which an arc changes its condition. A curved arc that becomes free or comes to rest
 changes the curvature. A linear arc whose tension passes b jumps to its other bound, and the slope drops; if it
-would drop below zero, the search ends there and the arc is tied. One search can pass any number of events.
+would drop by much, the search ends there and the arc is tied. One search can pass any number of events.
 """
 
 import numpy as np
@@ -23,13 +23,16 @@ from .state import (
 
 #: The limit of an island's step: in effect none.
 _FAR = 1e100
+#: A linear arc whose jump would take this share of the slope is tied. Passing it would overshoot at its own node,
+#: and the next step would only come back for it.
+_LARGE_JUMP = 0.1
 
 
 @step
 def search_line(
     graph: Graph, state: State, scratch: Scratch, slope: float, island: bool, tolerance: float, stalled: bool
 ) -> float:
-    """Move to the dual's maximum along the direction. Return the step, or infinity if nothing bounds it.
+    """Raise the dual along the direction. Return the step, or infinity if nothing bounds it.
 
     A Newton step is at most 1. If `stalled`, the first linear arc that blocks at once is tied (Bland's rule).
     """
@@ -46,6 +49,7 @@ def search_line(
 
     # A nearly linear arc adds a vast curvature and soon takes it back: a compensated sum keeps the rest.
     bend, lost = 0.0 if island else slope, 0.0
+    share = 1.0 if island or stalled else _LARGE_JUMP
     length, passed, blocking, freed, endless = 0.0, 0, -1, 0, False
     while True:
         curvature = 0.0 if island and not freed else bend + lost
@@ -66,7 +70,7 @@ def search_line(
         speed = graph.conductance[arc] * abs(rate)
         again = np.inf
         if not speed:
-            if slope - room * abs(rate) <= tolerance * abs(rate):
+            if share * slope - room * abs(rate) <= tolerance * abs(rate):
                 blocking = arc
                 break
             slope -= room * abs(rate)
