@@ -81,7 +81,7 @@ def pack(run: Path, target: Path, plugins: Sequence[Path], included: Sequence[Pa
     files = {*code, *binaries, *(file for spec in problems for file in _problem_files(spec))}
     files |= {file for path in wanted for file in _files_in(path)} - {Path(os.path.abspath(target))}
     # A folder's name is the family of the problems in it, so the top one is kept too.
-    root = Path(os.path.commonpath([file.parent for file in files] or ["/"])).parent
+    root = Path(os.path.commonpath([file.parent for file in files] or [Path("/")])).parent
 
     def place(path: Path) -> str:
         return (FILES / path.relative_to(root)).as_posix()

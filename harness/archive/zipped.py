@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ...problems.errors import InputError
 from ...reports.render.files import written_whole
@@ -60,10 +61,10 @@ def write_archive(path: Path, manifest: Manifest, members: Mapping[str, Path | b
                 raise InputError(f"{name!r} cannot be a name in an archive: rename the file")
             if isinstance(content, bytes):
                 zipped.writestr(name, content)
+                hashes[name] = hashlib.sha256(content).hexdigest()
             else:
                 zipped.write(content, name)
-            with zipped.open(name) as member:
-                hashes[name] = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+                hashes[name] = content_hash(content)
         record = {"rhotau_archive": FORMAT_VERSION, **asdict(replace(manifest, files=hashes))}
         zipped.writestr(MANIFEST, json.dumps(record, indent=2) + "\n")
 
@@ -122,7 +123,7 @@ def _read_manifest(raw: bytes, shown: str) -> Manifest:
                 f"{shown} has format version {version}, from a newer rhotau. Upgrade to open it."
             )
         case {"rhotau_archive": int(), **record}:
-            tables = [record.get(name) for name in Manifest.__dataclass_fields__]
+            tables: list[Any] = [record.get(name) for name in Manifest.__dataclass_fields__]
             if all(isinstance(own, dict) and all(isinstance(v, str) for v in own.values()) for own in tables):
                 manifest = Manifest(*tables)
                 folders = (name for own in manifest.search.values() for name in own.split(":"))

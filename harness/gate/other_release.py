@@ -43,7 +43,8 @@ def _crossed(value: Any, package: str) -> Any:
         and not isinstance(value, tuple | str)
     ):
         return [_crossed(item, package) for item in value]  # An answer in parts, such as those of a sweep.
-    if (kind := _namesake(type(value), package)) is None:
+    own: Any = type(value)
+    if (kind := _namesake(own, package)) is None:
         return value
     if isinstance(value, enum.Enum):
         return kind(value.value)

@@ -5,7 +5,7 @@ import math
 import os
 import random
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from statistics import geometric_mean
@@ -124,9 +124,7 @@ class Rounds:
                 able = [version for version in self._order() if pair in self._records[version]]
                 if not fault and pair[1] not in started:
                     started.add(pair[1])
-                    self._together(
-                        lambda version, pair=pair: self._engine.start(version.label(pair[1])), able
-                    )  # type: ignore[misc]
+                    self._start(pair, able)
                 outcomes = {version: self._sample(version, pair, None, fault) for version in able}
                 solved = {version: own for version, own in outcomes.items() if own.succeeded and own.sample}
                 if timed and self._policy.clocks and len(solved) > 1:
@@ -219,35 +217,29 @@ class Rounds:
         A process's first solve mostly loads code, so it need not wait its turn unless it may come near the limit.
         """
         cores, rules = _cores(), self._plan.rules
-        warms = len(cores) > rules.threads and self._longest[pair] < _LONG_SOLVE * min(rules.time_limit, 1.0)
+        is_short = self._longest.get(pair, math.inf) < _LONG_SOLVE * min(rules.time_limit, 1.0)
+        warms = is_short and len(cores) > rules.threads
         seeds = {version: self._shuffler.random() for version in versions}
         warm = {}
 
         def start(version: Version) -> None:
-            process = self._engine.start(version.label(pair[1]))
-            if warms:
-                self._engine.scatter_heap(version.label(pair[1]), seeds[version])
-                warm[version] = self._sample(version, pair, 1, None)
-            # Cores differ in speed and in what else runs on them, so all versions use the same one.
-            if cores and rules.threads == 1:
-                os.sched_setaffinity(process, {cores[len(self._rounds) % len(cores)]})
+            # A failure will happen again where it is recorded.
+            with contextlib.suppress(OSError, Fault, InputError):
+                process = self._engine.start(version.label(pair[1]))
+                if warms:
+                    self._engine.scatter_heap(version.label(pair[1]), seeds[version])
+                    warm[version] = self._sample(version, pair, 1, None)
+                # Cores differ in speed and in what else runs on them, so all versions use the same one.
+                if cores and rules.threads == 1 and self._rounds:
+                    os.sched_setaffinity(process, {cores[len(self._rounds) % len(cores)]})
 
-        self._together(start, versions)
-        return warm
-
-    def _together(self, step: Callable[[Version], object], versions: Sequence[Version]) -> None:
-        def attempt(version: Version) -> None:
-            with contextlib.suppress(
-                OSError, Fault, InputError
-            ):  # It will happen again where it is recorded.
-                step(version)
-
-        with ThreadPoolExecutor(max(len(_cores()), 2)) as pool:
+        with ThreadPoolExecutor(max(len(cores), 2)) as pool:
             try:
-                list(pool.map(attempt, versions))
+                list(pool.map(start, versions))
             except KeyboardInterrupt:
                 self._engine.cancel()
                 raise
+        return warm
 
     def _visit(self, pairs: Sequence[Pair]) -> Iterator[tuple[Pair, Fault | None]]:
         """Each pair while its problem is loaded, or with the reason that it could not be."""

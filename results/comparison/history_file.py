@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +105,7 @@ def _read_set(record: dict[str, Any]) -> Turns:
 
 
 def _read_record(cell: dict[str, Any]) -> Record:
-    return Record(**cell | {"search": cell.get("search") and Search(*cell["search"])})
+    return replace(Record(**cell), search=Search(*cell["search"]) if cell.get("search") else None)
 
 
 def _read_rounds(rounds: Sequence[Any]) -> list[Round]:

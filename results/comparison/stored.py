@@ -118,7 +118,7 @@ def _compare_level(
         for times in series[:1]:
             slow = _timings(times, group_seeds(solved, cases), cases, large, error_rate)
         slow = {key: timing for key, timing in slow.items() if timing.ratio > (1 + large) * (1 + DRIFT)}
-    timings, own_timings, *_ = [*by_clock, {}, {}]
+    timings, own_timings, *_ = [*by_clock, None, None]
     result = compare(base_side, new_side, policy, notes, timings, slow, own_timings, timed)
     require_cost(result)
     if not (result.regressed or has_evidence(result, new_side, shared)):

@@ -58,7 +58,7 @@ class Turns:
 
     def compare(self, old: int, new: int, policy: Policy) -> Comparison:
         tests = self.tests(old, new, policy)
-        timings, own_timings, *_ = [*(test.timings() for test in tests), {}, {}]
+        timings, own_timings, *_ = [*(test.timings() for test in tests), None, None]
         # Where both clocks find a problem much slower, the one that confirms it counts.
         suspects = (item for test in reversed(tests) for item in test.slow_problems().items())
         slow = dict(sorted(suspects, key=lambda item: item[1].speed is Speed.SLOWER))
