@@ -91,25 +91,28 @@ def prepare() -> str:
 @click.option(
     "--load", is_flag=True, help="Run two checks for each core at a time, so that they disturb each other."
 )
-def main(load: bool) -> None:
+@click.option(
+    "--share", default=0.0, help="The share of the 163 checks to run. Each scenario gets at least one."
+)
+def main(load: bool, share: float) -> None:
     long = prepare()
     at_once = 2 * (os.cpu_count() or 1) if load else 1
     met, durations = [], {}
     for name, (needed, scenarios) in targets(long).items():
         outcomes = []
         for scenario in scenarios:
+            count = max(round(share * scenario.checks), 1)
             with scratch_repository() as folder, ThreadPoolExecutor(at_once) as pool:
                 commit(folder)
                 edit(folder / scenario.edit[0], *scenario.edit[1:])
-                outcomes += (
-                    own := list(pool.map(check, [scenario] * scenario.checks, [folder] * scenario.checks))
-                )
+                outcomes += (own := list(pool.map(check, [scenario] * count, [folder] * count)))
             durations.setdefault(scenario.selection[1], []).extend(seconds for _, _, seconds in own)
         right, unclear, _ = zip(*outcomes, strict=True)
-        met.append(report(f"{name}: right, of {len(right)}", sum(right), at_least=needed))
+        needed = needed * len(right) // sum(scenario.checks for scenario in scenarios)
+        met.append(report(f"{name}: right, of {len(right)}", sum(right), at_least=max(needed, 1)))
         report("    with some timing inconclusive", sum(unclear))
     for suite, seconds in durations.items():
-        met.append(report(f"seconds for a check on {suite}, median", float(np.median(seconds)), at_most=30))
+        met.append(report(f"seconds for a check on {suite}, median", float(np.median(seconds)), at_most=20))
         report("    longest", max(seconds))
     sys.exit(not all(met))
 

@@ -2,7 +2,7 @@
 
 from ...results.comparison.bisection import Bisection
 from ..render.escape import for_log
-from ..render.tables import Table
+from ..table import Table
 from .records import to_json, to_record
 from .text import print_comparison
 

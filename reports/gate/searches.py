@@ -5,7 +5,7 @@ import math
 from ...results.analysis.brackets import SHIFTS
 from ...results.comparison.findings import Comparison
 from ...results.comparison.searches import Affected
-from ..render.tables import Ratio, Table, ratio_of, show
+from ..table import Ratio, Table, ratio_of, show
 
 
 def bracket_table(comparison: Comparison) -> Table:

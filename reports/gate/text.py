@@ -6,7 +6,7 @@ from ...results.comparison.findings import MEMORY_FLOOR, SOLVE_TIME, Change, Com
 from ...results.comparison.primal_progress import FEASIBLE, GAP, PrimalChange
 from ...results.comparison.timing import Speed
 from ..render.escape import for_log, for_markdown
-from ..render.tables import Table
+from ..table import Table
 from .searches import affected_table, bracket_table
 from .wording import family_name, headline, interval, ratio_text, verdict
 
