@@ -8,6 +8,7 @@ import numpy as np
 from ..data.fetching import local_path
 from ..data.manifest import Entry, entries
 from ..suite import Instance, suite
+from ..text import with_compressed
 from . import generators
 from .problem import Conic
 from .reading import SUFFIXES, read_conic
@@ -48,7 +49,7 @@ def _public(data_set: str, scale: str, quick: Collection[str], most_rows: float)
     time_limit=3.0,
     repeats=1,
     from_file=read_conic,
-    suffixes=SUFFIXES,
+    suffixes=with_compressed(".dat-s", ".sdpa"),
     gate_problems=("qap5", "theta1", "truss2", "truss3", "truss5"),
 )
 def sdp(scale: str, relax: bool = False) -> Iterator[Instance]:

@@ -69,7 +69,7 @@ def read_cbf(path: Path, relax: bool = False) -> Conic:
         if integer.lines.size and not relax:
             which = f"{integer.indices[0, 0]}{and_others(integer.lines.size)}"
             raise LineError(integer.lines[0], f"INT makes variable {which} an integer, {INTEGERS_REFUSED}")
-    vars(conic)["source"] = path.absolute()
+    vars(conic)["source"] = None if integer.lines.size else path.absolute()
     return conic
 
 

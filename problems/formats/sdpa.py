@@ -59,7 +59,7 @@ def read_sdpa(path: Path, relax: bool = False) -> Conic:
         conic = _parse(_Lines(_noting_integers(path, integer_at), comments=_COMMENTS))
         if integer_at and not relax:
             raise LineError(integer_at[0], f"*INTEGER marks integer variables, {INTEGERS_REFUSED}")
-    vars(conic)["source"] = path.absolute()
+    vars(conic)["source"] = None if integer_at else path.absolute()
     return conic
 
 

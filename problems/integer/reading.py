@@ -10,7 +10,7 @@ from ...results.text.solu import KnownOptimum, instance_key, read_solu
 from ..errors import InputError
 from ..formats.draft import Draft
 from ..program.problem import Program
-from ..program.reading import program_of, read_draft, system_of
+from ..program.reading import program_of, read_draft, read_relaxation, system_of
 from .problem import IntegerProgram
 
 
@@ -20,15 +20,6 @@ def read_model(path: Path, relax: bool = False) -> Program | IntegerProgram:
         return read_relaxation(path)
     draft = read_draft(path)
     return integer_program_of(draft, path) if draft.discrete.line else program_of(draft, path)
-
-
-def read_relaxation(path: Path) -> Program:
-    """The file's program without integrality and sets. The bounds of a semi-continuous variable take in 0."""
-    draft = read_draft(path)
-    switched = list(draft.discrete.semicontinuous)
-    draft.lower[switched] = np.minimum(draft.lower[switched], 0.0)
-    draft.upper[switched] = np.maximum(draft.upper[switched], 0.0)
-    return program_of(draft, path)
 
 
 def read_integer_program(path: Path, known: KnownOptimum | None = None) -> IntegerProgram:

@@ -1,20 +1,18 @@
-"""The suites `mip`, `miplib2017` and `miplib2017-lp`."""
+"""The suites `mip` and `miplib2017`."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...results.text.solu import KnownOptimum
 from ..data.fetching import local_path
 from ..data.manifest import Entry, entries
-from ..problem import Problem
-from ..program.problem import Program
 from ..program.reading import LINEAR_SUFFIXES
 from ..suite import Instance, suite
 from . import generators
 from .problem import IntegerProgram
-from .reading import read_integer_program, read_relaxation
+from .reading import read_integer_program
 
 _GENERATED = {
     "knapsack": (generators.multidimensional_knapsack, (12, 20)),
@@ -46,13 +44,9 @@ def _build(entry: Entry, _: np.random.Generator) -> IntegerProgram:
     return read_integer_program(local_path(entry.key), known)
 
 
-def _build_relaxation(entry: Entry, _: np.random.Generator) -> Program:
-    return read_relaxation(local_path(entry.key))
-
-
-def _instance(entry: Entry, build: Callable[[Entry, np.random.Generator], Problem]) -> Instance:
+def _instance(entry: Entry) -> Instance:
     family = entry.key.partition("/")[0]
-    return Instance(entry.name, functools.partial(build, entry), family, entry.sizes, [entry.key])
+    return Instance(entry.name, functools.partial(_build, entry), family, entry.sizes, [entry.key])
 
 
 @suite(
@@ -76,7 +70,7 @@ def mip(scale: str) -> Iterator[Instance]:
         if scale != "standard" or (
             (entry.nonzeros or 0) <= _STANDARD_NONZEROS and entry.name not in _TOO_HARD
         ):
-            yield _instance(entry, _build)
+            yield _instance(entry)
 
 
 @suite(
@@ -94,22 +88,4 @@ def miplib2017(scale: str) -> Iterator[Instance]:
     """The benchmark set of MIPLIB 2017, against the values of its .solu file."""
     for entry in entries("miplib2017"):
         if entry.name in {"quick": _QUICK_2017, "standard": _STANDARD_2017}.get(scale, [entry.name]):
-            yield _instance(entry, _build)
-
-
-@suite(
-    "miplib2017-lp",
-    problem_type=Program,
-    algorithms=("highs-simplex", "highs-ipm", "highs-pdlp", "clarabel", "piqp"),
-    time_limit=5.0,
-    repeats=1,
-    from_file=read_relaxation,
-    suffixes=LINEAR_SUFFIXES,
-    gate_problems=("b1c1s1", "bppc4-08", "csched007", "csched008", "mc11", "uct-subprob"),
-)
-def miplib2017_lp(scale: str) -> Iterator[Instance]:
-    """The LP relaxations of MIPLIB 2017's benchmark set, or of your own integer programs."""
-    for entry in entries("miplib2017"):
-        # Sizes are listed for the smallest problems only.
-        if {"quick": entry.name in _QUICK_2017, "standard": bool(entry.sizes)}.get(scale, True):
-            yield _instance(entry, _build_relaxation)
+            yield _instance(entry)

@@ -126,7 +126,7 @@ class Cones:
             outside = -nearest if dual else points - nearest
             excess[at[kind]] = outside.ravel()
             depths.append(np.hypot.reduce(outside, axis=1).max())
-        return Excess(excess, float(np.max(depths)))
+        return Excess(excess, abs(float(np.max(depths))))
 
     def envelope(self, sizes: Floats) -> Floats:
         """The sizes, each raised to what its cone allows it given the others: t for z, and √(XᵢᵢXⱼⱼ) for Xᵢⱼ."""

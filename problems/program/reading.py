@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
 from ..formats.draft import Draft, located
@@ -17,6 +19,15 @@ SUFFIXES, LINEAR_SUFFIXES = with_compressed(*FORMATS), with_compressed(".mps", "
 def read_program(path: Path, optimum: float | None = None) -> Program:
     """An MPS, QPS or LP file, whose optimal value may be known."""
     return program_of(_continuous_draft(path), path, optimum)
+
+
+def read_relaxation(path: Path) -> Program:
+    """The file's program without integrality and sets. The bounds of a semi-continuous variable take in 0."""
+    draft = read_draft(path)
+    switched = list(draft.discrete.semicontinuous)
+    draft.lower[switched] = np.minimum(draft.lower[switched], 0.0)
+    draft.upper[switched] = np.maximum(draft.upper[switched], 0.0)
+    return program_of(draft, path)
 
 
 def program_of(draft: Draft, path: Path, optimum: float | None = None) -> Program:

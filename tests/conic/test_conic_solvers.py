@@ -6,6 +6,7 @@ import pytest
 from scipy import optimize
 
 from rhotau.algorithms import solve
+from rhotau.harness.planning.selection import suite_for_files
 from rhotau.problems import Cones, Conic, Solution, read
 from rhotau.problems.conic import generators
 from rhotau.problems.data.manifest import find_entry
@@ -95,3 +96,16 @@ def test_the_commands_take_conic_files(bench, data, tmp_path):
     }
     assert (rows["truss1"]["status"], rows["infp1"]["status"]) == ("solved", "infeasible")
     assert float(rows["truss1"]["dimacs_5"]) <= 1e-6
+
+
+@pytest.mark.parametrize(
+    ("file", "suite"),
+    [
+        ("netlib/afiro.mps", "lp"),
+        ("miplib3/egout.mps", "mip"),
+        ("sdplib/truss1.dat-s", "sdp"),
+        ("cblib/bss1.cbf", "conic"),
+    ],
+)
+def test_a_file_with_no_suite_named_gets_the_plain_one(data, file, suite):
+    assert suite_for_files([str(data / f"{file}.gz")]).name == suite
