@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -94,14 +95,12 @@ class Branching:
 
     def __init__(
         self,
-        solver: type[AnySolver],
+        search: Callable[[PlainForm, Request], Search],
         data: IntegerData,
         form: PlainForm,
         request: Request,
-        options: dict[str, Any],
     ) -> None:
-        self._data, self._form, self._request = data, form, request
-        self._search = functools.partial(Search, solver, data, options=options)
+        self._search, self._data, self._form, self._request = search, data, form, request
         self._root: Search = self._search(form, request)
         self.provenance = self._root.provenance
 
@@ -148,7 +147,8 @@ def _load(
     data = program.data
     form = plain_form(data, keep_sos=solver.takes_sos)
     is_exact = not data.semicontinuous.any() and (solver.takes_sos or not data.sos)
-    return (Search if is_exact else Branching)(solver, data, form, request, options)
+    search = functools.partial(Search, solver, data, options=options)
+    return search(form, request) if is_exact else Branching(search, data, form, request)
 
 
 for _solver in able_solvers("integer"):

@@ -49,7 +49,7 @@ def _mosek(request: Request) -> dict[str, Any]:
 
 
 def _interior(request: Request) -> dict[str, Any]:
-    return dict.fromkeys(("abstol", "reltol", "feastol"), request.tolerance)
+    return {"abstol": request.tolerance, "reltol": request.relative, "feastol": request.tolerance}
 
 
 #: The settings of solvers that have no module of ours. Any other keeps its defaults.

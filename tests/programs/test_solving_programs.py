@@ -99,7 +99,7 @@ def test_highs_solves_all_86_of_brion_at_the_published_optima(data):
 def test_the_quick_suites_run(bench, data, needs, tmp_path, name):
     needs("clp")
     printed = bench("run", "--suite", name, "--scale", "quick", "--out", "run").stdout
-    assert "include rhotau's writing of the problem file" in printed and "% for clp" in printed
+    assert "prepare_time" in printed and "include rhotau's writing" not in printed
     cells = list(csv.DictReader((tmp_path / "run/results.csv").read_text().splitlines()))
     assert {cell["algorithm"] for cell in cells} == set(find_suite(name).algorithms)
     assert {cell["status"] for cell in cells if cell["algorithm"] != "slp"} == {"solved"}
