@@ -160,7 +160,7 @@ def conventions(profile: Profile) -> list[str]:
         )
     if (failed or missing) and (unsolved := int(np.isinf(profile.values).all(axis=1).sum())):
         lines[0] += f" The shares include {counted(unsolved, 'problem')} that no algorithm solved."
-    if "seed" in results.solves and (seeds := results.solves["seed"].nunique()) > 1:
+    if "seed" in results.run_cells and (seeds := results.run_cells["seed"].nunique()) > 1:
         lines[0] += f" A cell is a problem under all its {seeds:,} seeds, and fails if one of them does."
     lines.append(mean_convention(profile))
     if raised := int((results.costs < profile.floor).sum().sum()):

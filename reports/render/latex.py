@@ -82,7 +82,7 @@ def latex_table(
         ]
         for place, part in enumerate(parts):
             # Every longtable counts as a table.
-            lines += [r"\addtocounter{table}{-1}"] * bool(place and caption)
+            lines += [r"\addtocounter{table}{-1}"] * bool(place or not caption)
             lines += part.longtable(caption, first=not place)
         return "\n".join([*lines, *closing, "}", r"\restorecolumns", ""])
     kind = "table" if room == COLUMN or (width and width < PAGE) else "table*"
@@ -108,10 +108,21 @@ class _Part:
     def longtable(self, caption: str, first: bool) -> list[str]:
         continued = [rf"\multicolumn{{{len(self.columns)}}}{{@{{}}l}}{{\tablename~\thetable, continued}} \\"]
         continued *= bool(caption)
-        lines = [
-            rf"\begin{{longtable}}{{{self._format()}}}",
-            *([rf"{caption} \\"] if caption and first else continued),
+        # An unseen row of the widest cells, so that the head is in line with the body after one pass.
+        widest = [
+            max(
+                (row[k] for row in self.cells),
+                key=lambda cell: width_of(f"{cell.value}{cell.mark}"),
+                default=Marked(""),
+            )
+            for k in self.columns
         ]
+        figures = self.table.figures()
+        unseen = " & ".join(
+            self._cell(cell, k, figures[k]) for cell, k in zip(widest, self.columns, strict=True)
+        )
+        lines = [rf"\begin{{longtable}}{{{self._format()}}}", rf"{unseen} \kill"]
+        lines += [rf"{caption} \\"] if caption and first else continued
         lines += [*self._head(), r"\endfirsthead", *continued, *self._head(), r"\endhead"]
         return [*lines, r"\bottomrule", r"\endfoot", *self._body(), r"\end{longtable}"]
 

@@ -22,6 +22,14 @@ def heading(results: Results, column: str) -> str:
     return results.with_unit(column).replace("_", " ").replace("+", " + ")
 
 
+def repetition_notes(results: Results) -> list[str]:
+    """A table's repeated rows leave one row for each cell."""
+    note = (
+        f"Of repeated rows, {results.cost} is the median, and the other columns are those of the costliest."
+    )
+    return [note] * (results.run_cells.empty and len(results.samples) > 0)
+
+
 def as_cell(column: str, value: float) -> float | None:
     """The gaps of a search are shares."""
     return None if math.isnan(value) else Percent(value) if column in ("gap", "primal_gap") else value

@@ -33,12 +33,16 @@ def build(profile: Profile) -> View:
     ]
     text = (
         f"Geometric means, {SHIFTS}; an instance is a problem under one seed, and one that is not solved counts "
-        f"at the time limit. {RULE} Nodes are counted where all solved."
+        f"at {charge(profile)}. {RULE} Nodes are counted where all solved."
     ) + " On the affected instances the counts of nodes or iterations differ." * variants
     header = ["subset", "instances", "algorithm", "solved", "time (s)", "relative", "nodes"]
     labels = {"instances": counted, "solved": f"{counted} solved", "relative": RELATIVE}
     table = Table(header, rows, f"Time brackets, {SHIFTS}", groups=2, labels=labels)
     return View("brackets", table.title, text, table)
+
+
+def charge(profile: Profile) -> str:
+    return "the time limit" if profile.results.limit else "the longest time"
 
 
 def reported(profile: Profile) -> list[View]:

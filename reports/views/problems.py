@@ -12,7 +12,7 @@ from ...results.table import MISSING
 from ..model import View
 from ..summary import counted
 from ..table import Marked, Table
-from ._columns import as_cell, chosen_columns, heading, with_best
+from ._columns import as_cell, chosen_columns, heading, repetition_notes, with_best
 from ._searches import instance_words
 
 _SHORT = {"iterations": "iter.", "evaluations": "eval."}
@@ -73,6 +73,7 @@ def build(profile: Profile, columns: str | None = None) -> View:
     notes += ["Values are medians over the seeds, and a failure under one seed is marked."] * (
         instance_words(solves) == "instances"
     )
+    notes += repetition_notes(results) * (names != [results.cost])
     what = ", ".join(heading(results, name) for name in names)
     title = f"{what[:1].upper()}{what[1:]} on each of {counted(len(problems), 'problem')}"
     explained = {} if "status" in names else {mark: status for status, mark in marks.items()}

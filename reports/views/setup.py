@@ -110,7 +110,9 @@ def _recorded(profile: Profile) -> Iterator[str]:
     results = profile.results
     if "version" in results.solves:
         known = (
-            results.solves.dropna(subset="version").groupby("algorithm", observed=True)["version"].unique()
+            results.solves[results.solves["version"].fillna("") != ""]
+            .groupby("algorithm", observed=True)["version"]
+            .unique()
         )
         if versions := [
             f"{name} {' and '.join(map(str, known[name]))}" for name in profile.algorithms if name in known

@@ -18,9 +18,9 @@ from ...results.errors import ResultsError
 from ..model import View
 from ..summary import counted, mean_convention
 from ..table import Percent, Ratio, Table, ratio_of, show, span
-from ._columns import as_cell, chosen_columns, heading, with_best
+from ._columns import as_cell, chosen_columns, heading, repetition_notes, with_best
 from ._searches import are_variants, instance_words, timed_solves, untraced, upper_bounds
-from .brackets import RELATIVE, RULE
+from .brackets import RELATIVE, RULE, charge
 from .residuals import measures
 
 _OF_THE_RANKING = ("wins", "within", "rho", "interval", "failures")
@@ -44,7 +44,7 @@ def build(profile: Profile, columns: str | None = None, by: str | None = None) -
         source = _Solves(profile, timed_solves(profile, "time brackets")[0])
         keys, groups = ["subset", "instances"], dict(_brackets(source, names))
         labels["instances"] = source.counted
-        notes += [f"Geometric means, {SHIFTS}, with the time limit for what is not solved.", RULE]
+        notes += [f"Geometric means, {SHIFTS}, with {charge(profile)} for what is not solved.", RULE]
         notes += ["Nodes are counted where all solved."] * ("nodes" in source.solves)
         title = f"Time brackets of {counted(len(profile.values), 'problem')}"
     else:
@@ -96,6 +96,7 @@ class _Solves:
         return typed, label, with_best(cells, column.name)
 
     def notes(self) -> Iterator[str]:
+        yield from repetition_notes(self.profile.results) if self._columns else ()
         for column in self._columns.values():
             statistic = _STATISTICS.get(column.statistic, column.statistic)
             statistic += f", shifted by {show(column.shift)}," * (column.statistic == "geomean")
@@ -153,7 +154,7 @@ def _ranking_notes(profile: Profile, names: list[str]) -> Iterator[str]:
         yield mean_convention(profile)
     if "interval" in names:
         yield "The interval is of the ratio to the first, corrected for all pairs. If it holds 1, no order is shown."
-    if instance_words(profile.results.solves) == "instances":
+    if instance_words(profile.results.run_cells) == "instances":
         yield "A problem counts with the median of its seeds, and as solved only if it is under all."
         yield "An instance is a problem under one seed."
 

@@ -28,7 +28,9 @@ def solves_of(profile: Profile) -> pd.DataFrame:
         status = solves["status"].astype(object)
         counts = np.isfinite(solves["cost"])
         status = status.where(status.isin(CONFIRMED) == counts, np.where(counts, SOLVED, "failed"))
-        solves = solves.assign(status=status, **{results.cost: solves.get(results.cost, solves["cost"])})
+        solves = solves.assign(
+            status=status, **{results.cost: solves["cost"].where(counts, solves.get(results.cost))}
+        )
     solves = solves.astype({"problem": object, "algorithm": object, "status": object})
     chosen = solves["problem"].isin(profile.costs.index) & solves["algorithm"].isin(profile.algorithms)
     solves = solves[chosen & (solves["status"] != PENDING)]
