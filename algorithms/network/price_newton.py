@@ -20,8 +20,9 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
        all nodes then balance, tied arcs past a bound are put to rest there; if there is none, stop.
     2. Solve L d = −Ax, where L is the Laplacian with weight 1/(2h) on the arcs between their bounds and
        infinite weight on tied ones. If a set of nodes is cut off and out of balance, d is ±1 on it instead.
-    3. Move y towards the maximum along d, past any number of breakpoints. A linear arc that ends the search, or
-       would take a tenth of its slope, is tied. If nothing ends it, the cut around that set proves the outage infeasible.
+    3. Move y towards the maximum along d, past any number of breakpoints. A linear arc that ends the
+       search, or would take a tenth of its slope, is tied. If nothing ends it, the cut around that set proves
+       the outage infeasible.
 
     The method stops at rounding level, with |Ax| about 1e-15 Σ|x|, whatever the tolerance. Where flows or
     prices span so many digits that this spoils an answer, it is solved again in integers

@@ -188,7 +188,7 @@ class _Functions:
             "constraint_lower": model.g_lb,
             "constraint_upper": model.g_ub,
         }
-        self.data = {"x0": model.x_init} | {
+        self.data: dict[str, Any] = {"x0": model.x_init} | {
             name: with_infinities(np.array(side)) for name, side in sides.items()
         }
         outputs = [

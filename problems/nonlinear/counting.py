@@ -121,8 +121,8 @@ class Counter:
 
     def _residuals(self, x: Any) -> Vector:
         problem = self._problem
-        residuals: Vector
-        point, residuals = self._spend(partial(problem.evaluate, "residuals"), x)
+        point, returned = self._spend(partial(problem.evaluate, "residuals"), x)
+        residuals: Vector = returned
         self._record(point, value := sum_of_squares(residuals))
         if problem.residual_noise:
             return problem.residual_noise(residuals, self._rng)

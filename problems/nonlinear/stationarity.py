@@ -57,7 +57,8 @@ class Point:
 
     def best_multipliers(self, enough: float) -> Vector:
         """The constraints' multipliers, by least squares with the right signs. An error of `enough` ends the search."""
-        n, y = self.problem.n, np.zeros(self.problem.m)
+        n = self.problem.n
+        y: Vector = np.zeros(self.problem.m)
         side, index = np.nonzero(np.isfinite(self._costs))
         for _ in range(2 if y.size and index.size else 0):  # The sizes depend on the multipliers.
             sizes, signs = self._widened(y), 1.0 - 2 * side
@@ -69,7 +70,7 @@ class Point:
             found = _signed_least_squares(
                 columns[kept], costs[kept], is_equation[kept], self.gradient / sizes, enough
             )
-            y = np.bincount(index[kept], signs[kept] * found, n + y.size)[n:]
+            y = np.bincount(index[kept], signs[kept] * found, n + y.size)[n:].astype(float)
             if self.error(y)[0] <= enough:
                 break
         return y
@@ -77,7 +78,7 @@ class Point:
     def _widened(self, y: Vector) -> Vector:
         """Terms that cancel widen their entry's size, but huge multipliers may not excuse more than f's slope does."""
         if not y.any():
-            return self._sizes
+            return np.asarray(self._sizes)
         terms = abs(self.rows[self.problem.n :]).T @ np.abs(y) / 2
         return np.asarray(np.maximum(self._sizes, np.minimum(terms, np.abs(self.gradient).max())))
 
@@ -139,7 +140,7 @@ def _signed_least_squares(rows: Any, costs: Vector, unsigned: Any, target: Vecto
                 y = np.where(leaving, 0.0, y + steps.min() * (wanted - y))
             free = free & ~leaving
             continue
-        squares = residual @ residual + damping @ wanted**2
+        squares = float(residual @ residual + damping @ wanted**2)
         if not squares < 0.99 * least:
             if careful:
                 break

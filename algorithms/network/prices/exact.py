@@ -33,7 +33,7 @@ def _has_gainful_cycle(
     nodes: int, ends: Ends, b: Floats, down: NDArray[np.bool_], up: NDArray[np.bool_]
 ) -> bool:
     """Whether a cycle has a negative cost b, if it may go against the arcs `down` and along the arcs `up`."""
-    arcs = _on_grid(ends, 0.0 * b, b, -1.0 * down, 1.0 * up, 1.0)[0]
+    arcs = _on_grid(ends, 0.0 * b, b, -down.astype(np.float64), up.astype(np.float64), 1.0)[0]
     found = cheapest_flow(nodes + 1, arcs)
     return found is not None and sum(arc.b * flow for arc, flow in zip(arcs, found[0], strict=True)) < 0
 
