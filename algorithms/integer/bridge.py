@@ -129,13 +129,16 @@ class Branching:
         (x, bound, finished), claims = self._found, self._claims
         if len(claims) == 1 and x is claims[0].x:
             return claims[0]
-        status = claims[-1].status
+        status, nodes = (
+            claims[-1].status,
+            [claim.counts["nodes"] for claim in claims if "nodes" in claim.counts],
+        )
         if finished and bound > -math.inf:
             status = Status.INFEASIBLE if x is None else Status.SOLVED
         return Solution(
             x,
             status,
-            counts={"nodes": sum(claim.counts.get("nodes", 0) for claim in claims)},
+            counts={"nodes": sum(nodes)} if nodes else {},
             message=claims[-1].message or f"in {len(claims)} searches, with branching outside the solver",
             bound=self._data.sign * bound if math.isfinite(bound) else None,
         )

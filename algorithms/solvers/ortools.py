@@ -148,13 +148,11 @@ class _MathOpt(Solver[Model]):
             if best.HasField("dual_solution"):
                 more["dual"] = _dense(best.dual_solution.dual_values, rows)
                 more["bound_dual"] = _dense(best.dual_solution.reduced_costs, columns)
-        if self.request.is_search:
-            more |= {
-                "bound": found.termination.objective_bounds.dual_bound,
-                "counts": {"nodes": facts.node_count},
-            }
         if status is Status.ERROR:
             more["message"] = f"{self.title}: {self.word} {found.termination.detail}".strip()
+        if self.request.is_search:
+            # MathOpt passes on no count of CP-SAT's work. A zero would win every profile of nodes.
+            return self.claim(status, x, bound=found.termination.objective_bounds.dual_bound, **more)
         return self.claim(status, x, facts.simplex_iterations + facts.first_order_iterations, **more)
 
 

@@ -195,6 +195,8 @@ import casadi
 from rhotau.algorithms import algorithm
 from rhotau.problems import Program
 
+casadi.load_conic("highs")  # After this, OR-Tools cannot be imported.
+
 @algorithm("by-casadi", solves=Program)
 def by_casadi(p):
     rows, A = p.constraints, casadi.DM(p.constraints.A.toarray())
