@@ -5,8 +5,9 @@ import math
 import time
 from dataclasses import replace
 
+from ...problems.check.budget import DEFAULT_SECONDS, auditing
 from ...problems.check.criteria import CLAIMED, STRICT
-from ...problems.judge import judge
+from ...problems.judge import Judgement, judge
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
 from ..options import name_in, parse_options
@@ -39,6 +40,11 @@ def cascade(
     vars(blind).update(optimum=None, constraints=copy.copy(program.constraints))
     criterion = STRICT if check_criterion == CLAIMED else check_criterion
     asked = {"tolerance": tolerance, "threads": threads, "check_criterion": criterion}
+
+    def judged(claim: Solution) -> Judgement:
+        with auditing(min(max(deadline - time.perf_counter(), 0.0), DEFAULT_SECONDS)):
+            return judge(blind, claim, tolerance, criterion)
+
     attempts: list[tuple[float, Solution]] = []
     for label in _FOR_LP if program.Q is None else _FOR_QP:
         entry = find_algorithm(Program, name_in(label))
@@ -50,7 +56,7 @@ def cascade(
         message = f"{entry.name}: {claim.message}" if claim.message else f"by {entry.name}"
         # One solver's own times are not those of the whole.
         claim = replace(claim, message=message, setup_time=None, solve_time=None)
-        judgement = judge(blind, claim, tolerance, criterion)
+        judgement = judged(claim)
         if judgement.status in _CONFIRMED:
             return replace(claim, status=judgement.status)
         residual = math.inf if judgement.residual is None else judgement.residual
@@ -61,7 +67,7 @@ def cascade(
         if time.perf_counter() >= deadline:
             return replace(_closest(attempts), status=Status.TIME_LIMIT)
     # Every solver takes a small enough cost along a ray for zero, but the check does not.
-    if judge(blind, Solution(status=Status.UNBOUNDED), tolerance).status is Status.UNBOUNDED:
+    if judged(Solution(status=Status.UNBOUNDED)).status is Status.UNBOUNDED:
         return Solution(status=Status.UNBOUNDED, message="by the check's own search for a ray")
     return _closest(attempts)
 

@@ -13,8 +13,8 @@ from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
 from ..solving import as_claim, solve
 
-#: Up to this many nonzeros, an LP solver gives a second opinion on any answer that is not exact.
-_CHEAP = 100_000
+#: An LP solver gets this long for its second opinion on an answer that is not exact.
+_OPINION_SECONDS = 10.0
 #: After a point that breaks a row, the method is asked once more, for a distance this many times smaller.
 _CLOSER = 1000
 _DECIDED = (Status.SOLVED, Status.INFEASIBLE)
@@ -41,9 +41,9 @@ def find_feasible(
     )
     # The failure of a method that was asked for by name is the result.
     has_failed = algorithm != "auto" and judgement.status not in _DECIDED
-    if is_exact or system.A.nnz > _CHEAP or (has_failed and claim.status is not Status.SOLVED):
+    if is_exact or (has_failed and claim.status is not Status.SOLVED):
         return claim, judgement
-    second = as_claim(solve(program, tolerance=tolerance))
+    second = as_claim(solve(program, tolerance=tolerance, time_limit=_OPINION_SECONDS))
     opinion = judge(program, second, program.default_tolerance if tolerance is None else tolerance)
     overrules = opinion.status is Status.INFEASIBLE or (opinion.status is Status.SOLVED and not has_failed)
     if opinion.status is judgement.status or not overrules:
