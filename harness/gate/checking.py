@@ -38,9 +38,8 @@ def check(request: Request, reference: str) -> Comparison:
         comparer = stack.enter_context(Comparer(request, new))
         try:
             versions = comparer.add_together([old, new])
-            note(
-                f"Checking {comparer.plan.rules.suite} ({len(comparer.plan.problems)} problems) against {name}"
-            )
+            count = len(comparer.plan.problems)
+            note(f"Checking {comparer.plan.rules.suite} ({count} problem{'s' * (count != 1)}) against {name}")
             turns = comparer.measure(versions, EFFORT)
         except Broken as error:
             if isinstance(error, Incomplete) and not request.build:

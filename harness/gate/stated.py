@@ -63,7 +63,7 @@ def demands(file: Path, name: str) -> set[Demand] | None:
 
 
 def _lines(text: str) -> list[str]:
-    joined = re.sub(r"(?m)(^|\s)#.*|--hash[= ]\S+", "", re.sub(r"\\\r?\n", " ", text))
+    joined = re.sub(r"(?m)(^|\s)#.*|--hash[= ]\S+", "", re.sub(r"\\\n", " ", text))
     return [line.strip() for line in joined.splitlines() if line.strip()]
 
 

@@ -125,7 +125,8 @@ def local_paths(requirements: Iterable[str]) -> list[Path]:
 def requirements_text(file: Path) -> str:
     """PowerShell's `pip freeze > FILE` writes UTF-16."""
     raw = file.read_bytes()
-    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def _named_in(file: Path) -> Iterator[Path]:

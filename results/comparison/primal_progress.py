@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from ..analysis.primal import primal_gaps, primal_integral
+from ..analysis.primal import primal_integral
 from .groups import Case, mean_over_seeds
 from .side import Record, Search
 from .timing import Speed, judge_time, trimmed_mean
@@ -18,6 +18,8 @@ WORSE, BETTER = "worse", "better"
 _SHIFT = 0.01
 #: One seed cannot show how much luck moves a problem's gap, so it is taken to be this factor.
 _LUCK = 2.0
+#: A best value this small is zero but for rounding, and the gap to it is absolute.
+_ZERO = 1e-9
 _NO_POINT = Search(None, None, ())
 
 
@@ -53,9 +55,15 @@ def primal_changes(
     found = {name: [float(search.value is not None) for search in both] for name, both in searches.items()}
     if not any(map(any, found.values())):
         return []
-    gaps = {name: [_gap(own, best[cases[name].problem]) for own in both] for name, both in searches.items()}
+    gaps = {
+        name: [_gap(own, best[cases[name].problem]) for own in both]
+        for name, both in searches.items()
+        if all(found[name])
+    }
     error_rate /= 3
-    changes = [_share(found, cases, error_rate), _ratio(GAP, gaps, cases, threshold, error_rate, 1.0)]
+    changes = [_share(found, cases, error_rate)]
+    if gaps:
+        changes.append(_ratio(GAP, gaps, cases, threshold, error_rate, 1.0))
     if math.isfinite(limit):
         means = {
             name: [_integral(own, best[cases[name].problem], limit) / limit for own in both]
@@ -66,7 +74,9 @@ def primal_changes(
 
 
 def _gap(search: Search, best: float) -> float:
-    return 1.0 if search.value is None else float(primal_gaps(np.array(search.value), best))
+    """Over the best value. The integral's gap is over the larger one, and so cannot tell poor points apart."""
+    assert search.value is not None
+    return (search.value - best) / (abs(best) if abs(best) > _ZERO else 1.0)
 
 
 def _integral(search: Search, best: float, limit: float) -> float:

@@ -89,12 +89,17 @@ def test_the_gap_and_the_integral_are_those_of_their_definitions():
     old, new = side({"p": [stopped((1, 200), (2, 125))] * 3}), side({"p": [stopped((5, 200))] * 3})
     result = compare(old, new, Policy())
     # 1·1 + 1·0.5 + 8·0.2, and 5·1 + 5·0.5.
-    expected = [(1, 1), (0.2, 0.5), (3.1, 7.5)]
+    expected = [(1, 1), (0.25, 1.0), (3.1, 7.5)]
     assert np.allclose([(change.old, change.new) for change in result.findings[0].primal], expected)
     assert reasons(result) == ["larger gap", "larger primal integral"]
-    assert "| gap to the best known | 20.00% | 50.00% |" in to_markdown(result)
+    assert "| gap to the best known | 25.00% | 100.00% |" in to_markdown(result)
     assert not compare(new, old, Policy()).regressed
     assert reasons(compare(old, new, Policy(), timed=False)) == ["larger gap"]
+
+
+def test_a_poor_point_can_still_get_worse():
+    old, new = (side({"p": [stopped((0, value))] * 3}) for value in (1e4, 1e6))
+    assert reasons(compare(old, new, Policy())) == ["larger gap"]
 
 
 def test_a_maximization_is_turned_round():
