@@ -43,7 +43,7 @@ def register(name: str, kind: Kind, recognises: Callable[[Any], object]) -> Call
     """A decorator that enters a reader, in place of any other of that name. A plugin's has the last word."""
 
     def enter(read: _Reader) -> _Reader:
-        built_in = getattr(read, "__module__", "").startswith(f"{__package__}.")
+        built_in = str(getattr(read, "__module__", "")).startswith(f"{__package__}.")
         if not (built_in and name in _FORMATS):
             _FORMATS[name] = Format(name, kind, recognises, read)
         return read

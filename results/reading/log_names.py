@@ -10,13 +10,15 @@ import pandas as pd
 
 from ..errors import ResultsError
 from ..formats.solve import CUT_SHORT, Solve
-from ..tables.sheet import Sheet, plain
+from ..tables.sheet import Sheet
 from ..text.solu import instance_name
 from .request import Request, counted, listed
 
 _LOG_SUFFIXES = re.compile(r"(\.(log|out|txt|sol|stdout|err|o\d+|gz|bz2|xz))+$", re.IGNORECASE)
 #: Modelling tools hand each model to the solver under a new name of these kinds.
 _TEMPORARY = re.compile(r"tmp\w{6,}(\.pyomo)?|[\da-f]{32}-pulp|linopy-problem-\w+")
+#: No setting may hide these, which are added once the algorithms are known.
+_LATER_COLUMNS = ("time_limit", "seed", "repeat", "gap", "sense", "cost", "incumbents", "best_value")
 _COUNTER = re.compile(r"(?i)(run|rep|repeat|trial|seed|s|r)?\d*|mps|lp|gz")
 #: Settings that say where output goes, or who may run the solver. Some hold secrets, which no report may show.
 _INCIDENTAL = re.compile(
@@ -191,9 +193,8 @@ def name_algorithms(
         if by != ["folder"]:
             described = ": " + listed([f"{folder} is {name}" for name, folder in pairs.to_numpy()], 8, "; ")
         names, by = cells["folder"], list(dict.fromkeys(["folder", *by]))
-    extra = settings.rename(
-        columns=lambda name: f"setting {name}" if plain(name) in map(plain, cells) else name
-    )
+    taken = {*cells, "algorithm", "settings", *_LATER_COLUMNS}
+    extra = settings.rename(columns=lambda name: f"setting {name}" if name in taken else name)
     extra = extra.loc[:, extra.nunique() > 1].replace("", "default")
     cells = pd.concat([cells.assign(algorithm=names, settings=_spelt(settings)), extra], axis=1)
     if request.algorithm_column:

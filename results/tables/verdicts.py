@@ -159,7 +159,7 @@ def claims_in(sheet: Sheet, column: str) -> NDArray[np.object_]:
         for word in _spelt(sheet, column)
     ]
     claims = [kind if kind in ("infeasible", "unbounded") else "optimal" for kind in kinds]
-    return np.array(claims, dtype=object).take(sheet.words(column).codes)
+    return np.asarray(np.take(claims, sheet.words(column).codes), dtype=object)
 
 
 def holds_statuses(sheet: Sheet, column: str) -> bool:

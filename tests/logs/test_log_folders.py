@@ -69,6 +69,11 @@ def test_what_varies_only_between_problems_makes_no_algorithms(folder):
     assert costs(read_results(path, merge=True)) == {"Gurobi": each}
 
 
+def test_a_setting_hides_no_column(folder):
+    cells = read_results(folder({f"{k}.log": gurobi(time_limit=k, nodes=k) for k in (1, 2)})).cells
+    assert cells[["nodes", "setting nodes"]].to_numpy().tolist() == [[7, 1], [7, 2]]
+
+
 def test_secrets_among_the_settings_reach_no_report(folder):
     results = read_results(folder({f"{k}.log": gurobi(WLSSecret=f"hush{k}", Seed=k) for k in (1, 2)}))
     assert "hush" not in results.cells.to_csv() + results.run_cells.to_csv() + str(results.notes)
