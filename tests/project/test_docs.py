@@ -59,5 +59,6 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w\- ]", "", text).lower().replace(" ", "-") for text in headings]
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+def test_the_index_lists_every_page():
+    index = (CHECKOUT / "docs" / "index.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in index] == ["index.md"]
