@@ -5,17 +5,29 @@ one budget, whatever the number of answers to it, and what the audit has found i
 """
 
 import math
+import os
+import pickle
+import signal
 import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 #: The budget outside a run, which is about as long as someone at a prompt will wait.
 DEFAULT_SECONDS = 60.0
 #: The `Verdict.basis` of a verdict that the budget ran out on. It rests on the answer's own multipliers.
 NOT_AUDITED = "not audited"
+#: The seconds that some tens of dense factorizations of order N take, divided by N³.
+_DENSE_SECONDS = 5e-9
+
+_Value = TypeVar("_Value")
+
+
+class OutOfTime(Exception):
+    """A step of the audit did not end within the budget."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +77,12 @@ def charged_to(problem: object, seconds: float | None = None) -> Iterator[None]:
 
 
 @contextmanager
-def spending(step: str) -> Iterator[None]:
-    """Announce a step of the audit, and charge its time. The step must end when `seconds_left` does."""
-    audit, start, left = _current.get(), time.perf_counter(), seconds_left()
+def spending(step: str, share: float = 0.5) -> Iterator[None]:
+    """Announce a step of the audit, and charge its time. The step must end when `seconds_left` does.
+
+    It gets only a `share` of what is left, so that one that hangs leaves the next a chance.
+    """
+    audit, start, left = _current.get(), time.perf_counter(), share * seconds_left()
     if audit.deadline is not None or left <= 0:
         yield
         return
@@ -94,3 +109,33 @@ def seconds_left() -> float:
     if audit.deadline is not None:
         return max(audit.deadline - time.perf_counter(), 0.0)
     return max(audit.seconds - (0.0 if audit.problem is None else _spent.get(audit.problem, 0.0)), 0.0)
+
+
+def factorizing(work: Callable[[], _Value], order: int) -> _Value:
+    """The result of `work`, which factorizes sparse matrices of this order and has no time limit of its own.
+
+    If it could outlast the budget, it runs in a forked process that ends with the budget.
+    """
+    if (left := seconds_left()) <= 0:
+        raise OutOfTime
+    if _DENSE_SECONDS * order**3 <= left or not hasattr(os, "fork"):
+        return work()
+    reader, writer = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_REAL, left)
+            with open(writer, "wb") as pipe:
+                pickle.dump(work(), pipe)
+        finally:
+            os._exit(0)
+    os.close(writer)
+    try:
+        with open(reader, "rb") as pipe:
+            result: _Value = pickle.load(pipe)
+        return result
+    except (EOFError, pickle.UnpicklingError):
+        raise OutOfTime from None
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)

@@ -20,6 +20,7 @@ _NONZEROS = {"quick": (4,), "standard": (5, 6), "paper": (5, 6, 7)}
 @suite(
     "netlib",
     problem_type=LinearSystem,
+    gate_problems=("bandm", "degen2", "fit1d", "grow15", "scsd8", "sctap3", "ship08s", "stair"),
     algorithms=(
         "auto",
         "cc-basic",
@@ -45,6 +46,7 @@ def netlib(scale: str) -> Iterator[Instance]:
 @suite(
     "infeasible",
     problem_type=LinearSystem,
+    gate_problems=("chemcom", "cplex1", "mondou2", "pang", "pilot4i", "vol1"),
     algorithms=("auto", "highs-simplex", "highs-ipm"),
     time_limit=20.0,
     from_file=read_constraints,
@@ -60,6 +62,7 @@ def infeasible(scale: str) -> Iterator[Instance]:
 @suite(
     "feasibility-large",
     problem_type=LinearSystem,
+    gate_problems=("*-1e5",),
     algorithms=("auto", "cc-dbmax", "highs-pdlp"),
     time_limit=120.0,
     repeats=1,

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, bounds
+from ..check import claims
+from ..check.budget import charged_to
 from ..check.criteria import FOR_SYSTEMS, Criterion, Measured
 from ..check.residuals import primal_measures
 from ..linear.matrix import activities, canonical_csr, row_norms
+from ..linear.model import Constraints
 from ..linear.sets import Box
 from ..problem import Problem, Verdict
 from ..solution import Solution
-from .constraints import Constraints
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -80,7 +82,10 @@ class LinearSystem(Constraints, Problem):
         if largest == 0:
             return Verdict(largest, measures=measures)
         worst, rows = int(np.argmax(distances)), self.A.shape[0]
-        message = f"row {worst} is violated" if worst < rows else f"x[{worst - rows}] is out of bounds"
+        message = f"x[{worst - rows}] is out of bounds by {largest:.3g}"
+        if worst < rows:
+            norm = row_norms(self.A[[worst]])[0]
+            message = f"row {worst} is violated by {largest * norm:.3g}, relative to its norm {norm:.3g}"
         return Verdict(largest, message=message, measures=measures)
 
     check_feasible = check
@@ -90,7 +95,5 @@ class LinearSystem(Constraints, Problem):
         return Measured(None, primal_measures(solution.x, self.A @ solution.x, rows, bounds))
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
-        # Imported late, since it brings in SciPy's solvers.
-        from .infeasibility import judge_infeasibility
-
-        return judge_infeasibility(self, solution.dual, tolerance)
+        with charged_to(self):
+            return claims.check_infeasible(self, solution.dual)

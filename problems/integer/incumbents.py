@@ -10,11 +10,10 @@ from .points import Point
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The incumbents as the algorithm listed them, how long it took, and how long it was given."""
+    """The incumbents as the algorithm listed them, and how long it took."""
 
     incumbents: Any = None
     seconds: float = math.inf
-    limit: float = math.inf
 
 
 def improvements(

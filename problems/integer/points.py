@@ -5,19 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..feasibility.constraints import Constraints
-from ..feasibility.violations import describe_worst, row_excess, violations
+from ..check.budget import spending
+from ..check.solvers import highs
+from ..check.thresholds import ACCURATE, FEASIBLE, LAST_BITS
+from ..check.violations import row_excess, violations
+from ..linear.model import Constraints
 from ..linear.sums import row_sums
 from .data import IntegerData
-from .search import search
 
 #: For rows, bounds and integrality, whatever the gap tolerance. Solvers work to 1e-6 in their own scaling.
 FEASIBILITY = 1e-5
-#: Only a point this accurate may speak against a claim, since a violation can buy a better objective.
-WITNESS = 1e-9
-#: The share of a row's integer terms that the rounding of its coefficients to binary can explain.
-_ROUNDING = 1e-14
-_POLISH_SECONDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,41 +36,39 @@ def measure(data: IntegerData, given: Floats) -> Point:
     is_decided = data.integer | ((lower == 0) & (upper == 0))
     x = np.where(is_decided, lower, given)
     moved = np.abs(x - given)
-    rest = _with_fixed(data, x, lower, upper)
-    chosen = Constraints(system.A, system.row_lower, system.row_upper, lower, upper)
-
+    found = violations(system, x, FEASIBILITY)
     # A row's integer terms are exact, so their size must not excuse a violation by the others.
-    of_all = violations(system, x, FEASIBILITY)
-    of_rest, rows = violations(rest, x[~data.integer], FEASIBILITY), system.A.shape[0]
-    of_all[:rows] = np.maximum(of_all[:rows], of_rest[:rows])
-    of_all[rows:][~data.integer] = np.maximum(of_all[rows:][~data.integer], of_rest[rows:])
-    violation, worst = float(of_all.max()), int(np.argmax(moved))
+    rest = violations(_with_fixed(data, x, lower, upper), x[~data.integer], FEASIBILITY)
+    violation, worst = max(found.largest, rest.largest), int(np.argmax(moved))
 
     fault = ""
     if moved[worst] > FEASIBILITY:
         fault = f"{names[worst] if names else f'x[{worst}]'} is {given[worst]:.8g}, {_rule(data, worst, x)}"
     elif violation > FEASIBILITY:
-        is_row = np.argmax(of_all) < rows
-        fault = describe_worst(chosen if is_row or data.semicontinuous.any() else system, x, of_all, names)
-        if (
-            is_row
-            and row_excess(system, given)[0][at := np.argmax(of_all)] < row_excess(system, x)[0][at] / 2
-        ):
-            fault += " once its integers are rounded"
+        if rest.largest > found.largest:
+            found = rest
+            names = tuple(names[j] if names else f"x[{j}]" for j in np.flatnonzero(~data.integer))
+        fault, at = found.describe(names), int(np.argmax(found.relative))
+        if at < system.A.shape[0] and 2 * row_excess(system, given)[0][at] < row_excess(system, x)[0][at]:
+            fault += ", once its integers are rounded"
     x = np.clip(x, lower, upper)
     return Point(x, data.value(x), violation, float(moved[worst]), fault)
 
 
 def proved_value(data: IntegerData, point: Point) -> float | None:
-    """A value that the optimum is known to reach: the point's own, or that of its choices with the rest solved."""
-    if point.violation > WITNESS:
+    """A value that the optimum is known to reach: the point's own, or that of its choices with the rest solved.
+
+    Only an accurate point may speak against a claim, since a violation can buy a better objective.
+    """
+    if point.violation > FEASIBLE:
         rest, x = fixed_choices(data, point.x), point.x.copy()
-        found = search(rest, data.relaxation.c[~data.integer] / data.unit, _POLISH_SECONDS, tolerance=1e-10)
-        if found.x is None:
+        with spending("solving for the continuous variables"):
+            found = highs(rest, data.relaxation.c[~data.integer] / data.unit, ACCURATE).found
+        if found is None:
             return None
         x[~data.integer] = found.x
         point = measure(data, x)
-    return point.value if point.violation <= WITNESS and not point.fault else None
+    return point.value if point.violation <= FEASIBLE and not point.fault else None
 
 
 def fixed_choices(data: IntegerData, x: Floats) -> Constraints:
@@ -101,7 +96,7 @@ def _choices(data: IntegerData, x: Floats) -> tuple[Floats, Floats]:
 def _with_fixed(data: IntegerData, x: Floats, lower: Floats, upper: Floats) -> Constraints:
     system, free = data.relaxation.constraints, ~data.integer
     whole = np.where(data.integer, x, 0.0)
-    doubt = _ROUNDING * (abs(system.A) @ np.abs(whole))
+    doubt = LAST_BITS * (abs(system.A) @ np.abs(whole))
     sides = []
     for side, outward in ((system.row_lower, -1.0), (system.row_upper, 1.0)):
         left = -row_sums(system.A, whole, -side)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...results.text.solu import KnownOptimum
 from ..arrays import Floats, read_only, require, vector
+from ..check.budget import charged_to
 from ..check.criteria import MIPLIB, Criterion, Measured
 from ..check.residuals import miplib_measures
 from ..errors import InputError
@@ -37,8 +38,8 @@ class IntegerProgram(Problem):
     maximize        Algorithms always minimize: the attributes `c` and `constant` then hold the negatives of
                     what was given. Objectives, `optimum` and a solution's `bound` are in the sense given.
     optimum         A known optimal value, or an entry of a `.solu` file.
-    reference_time  The seconds that the check may search when no optimum is known. By default 60, or in a
-                    run twice its time limit if that is more.
+    reference_time  The seconds that the check may search when no optimum is known, in place of the budget
+                    of its audit.
     names           The variables' names.
 
     The tolerance is the relative gap. A solution's `bound` is its dual bound, its `counts` may hold "nodes",
@@ -133,7 +134,7 @@ class IntegerProgram(Problem):
         claim = run(self)
         seconds = clock() - start
         incumbents = claim.trace.incumbents if isinstance(claim.trace, Timeline) else claim.trace
-        return replace(claim, trace=Timeline(incumbents, seconds, settings.get("time_limit", math.inf)))
+        return replace(claim, trace=Timeline(incumbents, seconds))
 
     def configured(self, *, reference_time: float | None = None) -> "IntegerProgram":
         """The same program with another time for the check's search, as in `--suite mip:reference_time=600`."""
@@ -163,9 +164,9 @@ class IntegerProgram(Problem):
         return permuted
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
-        return self._check(solution, tolerance).point()
+        return self._check(Check.point, solution, tolerance)
 
-    check_feasible = check
+    check_feasible = check_unfinished = check
 
     def measure(self, solution: Solution) -> Measured:
         system, x, known, sign = self.constraints, solution.x, self.known, self.data.sign
@@ -176,18 +177,19 @@ class IntegerProgram(Problem):
             excess = max(value - sign * known.value - known.rounding, 0.0) / max(1.0, abs(known.value))
         return Measured(sign * value, measures | {"miplib_objective": excess}, self.optimum)
 
-    def check_unfinished(self, solution: Solution, tolerance: float) -> Verdict:
-        return self._check(solution, tolerance).point()
+    def annotate(self, solution: Solution, tolerance: float, verdict: Verdict) -> Verdict:
+        return self._check(lambda check: check.point(verdict), solution, tolerance)
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
-        return self._check(solution, tolerance).infeasible()
+        return self._check(Check.infeasible, solution, tolerance)
 
     def check_unbounded(self, solution: Solution, tolerance: float) -> Verdict:
-        return self._check(solution, tolerance).unbounded()
+        return self._check(Check.unbounded, solution, tolerance)
 
-    def _check(self, solution: Solution, tolerance: float) -> Check:
+    def _check(self, judge: Callable[[Check], Verdict], solution: Solution, tolerance: float) -> Verdict:
         original, place = self.origin or (self, np.arange(self.c.size))
-        return Check(original.data, self.known, self.reference_time, solution, place, tolerance)
+        with charged_to(self, self.reference_time):
+            return judge(Check(original.data, self.known, solution, place, tolerance))
 
 
 def _mask(name: str, given: ArrayLike, size: int) -> Mask:

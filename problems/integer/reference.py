@@ -2,24 +2,23 @@
 
 import hashlib
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats
+from ..check.budget import budget, seconds_left, spending
+from ..check.solvers import highs
+from ..check.thresholds import ACCURATE, SOLVER_NOISE
 from .data import IntegerData
 from .points import measure, proved_value
 from .reformulation import plain_form
-from .search import search
 
 #: The first search is without presolve, where solvers make most of their mistakes, and lasts at most this long.
 SHORT_SECONDS = 3.0
 #: Each search's use of presolve, and its feasibility tolerance. The last is for rows with a large big-M.
-_SEARCHES = ((False, 1e-7), (True, 1e-7), (True, 1e-10))
-#: Solvers' bounds are wrong by about this share through rounding alone.
-BOUND_NOISE = 1e-6
+_SEARCHES = (("off", 1e-7), ("on", 1e-7), ("on", ACCURATE))
 _REMEMBERED = 256
 
 
@@ -30,51 +29,50 @@ class Reference:
     best: float = math.inf
     x: Floats | None = None
     bounds: list[float] = field(default_factory=list)
-    seconds: float = 0.0
+    #: Whether a full search has run out of time. No other is then begun.
+    ran_out: bool = False
 
     def bound(self, data: IntegerData, reached: float) -> float:
         """The best bound that no verified point refutes, be it the searches' own or one with the value `reached`."""
         least = min(self.best, reached)
-        return max((b for b in self.bounds if data.gap(b, least) <= BOUND_NOISE), default=-math.inf)
+        return max((b for b in self.bounds if data.gap(b, least) <= SOLVER_NOISE), default=-math.inf)
 
 
-# One search serves all the algorithms and seeds that are run on a problem.
+# One search serves all the algorithms and seeds that are run on a problem, though each seed builds it anew.
 _references: dict[tuple[bytes, float, float], Reference] = {}
 
 
-def reference(
-    data: IntegerData, gap: float, seconds: float, settles: Callable[[Reference], bool] | None = None
-) -> Reference:
-    """Search, for `seconds` in all, until the result `settles` the question. With no question, search briefly."""
+def reference(data: IntegerData, gap: float, settles: Callable[[Reference], bool] | None = None) -> Reference:
+    """Search until the result `settles` the question, or the budget ends. With no question, search briefly."""
     if len(_references) > _REMEMBERED:
         _references.clear()
-    found = _references.setdefault((_digest(data), gap, seconds), Reference())
-    for presolve, tolerance in _SEARCHES[len(found.bounds) :]:
-        if found.bounds and (settles is None or settles(found)):
+    found = _references.setdefault((_digest(data), gap, budget()), Reference())
+    for presolve, accuracy in _SEARCHES[len(found.bounds) :]:
+        if found.bounds and (found.ran_out or settles is None or settles(found)):
             break
-        left, start = seconds - found.seconds, time.perf_counter()
-        _search(data, found, left if presolve else min(left / 4, SHORT_SECONDS), presolve, tolerance, gap)
-        found.seconds += time.perf_counter() - start
+        # A tenth is kept for verifying points.
+        share = 0.9 if found.bounds else SHORT_SECONDS / max(seconds_left(), 4 * SHORT_SECONDS)
+        _search(data, found, share, accuracy, presolve, gap)
     return found
 
 
 def _search(
-    data: IntegerData, found: Reference, seconds: float, presolve: bool, tolerance: float, gap: float
+    data: IntegerData, found: Reference, share: float, accuracy: float, presolve: str, gap: float
 ) -> None:
     form = plain_form(data)
-    c = form.c / data.unit
     # A loose bound would use up the tolerance of the answers that are judged by it.
-    result = search(
-        form.system, c, seconds, form.integer, tolerance=tolerance, gap=gap / 100, presolve=presolve
-    )
-    if result.finished and result.x is None and result.bound == -math.inf:
-        # It is unbounded or infeasible, and any point or its absence tells which.
-        result = search(form.system, 0 * c, seconds, form.integer, tolerance=tolerance, presolve=presolve)
-        found.bounds.append(math.inf if result.bound == math.inf else -math.inf)
-    else:
-        found.bounds.append(result.bound * data.unit)
-    if result.x is not None:
-        point = measure(data, result.x[: data.integer.size])
+    options = {"presolve": presolve, "mip_rel_gap": gap / 100, "mip_abs_gap": gap / 100}
+    with spending("searching for the optimum", share):
+        result = highs(form.system, form.c / data.unit, accuracy, form.integer, **options)
+        bound = result.bound * data.unit
+        if result.finished and result.found is None and bound == -math.inf:
+            # It is unbounded or infeasible, and any point or its absence tells which.
+            result = highs(form.system, 0 * form.c, accuracy, form.integer, **options)
+            bound = math.inf if result.bound == math.inf else -math.inf
+    found.ran_out = bool(found.bounds) and not result.finished
+    found.bounds.append(bound)
+    if result.found is not None:
+        point = measure(data, result.found.x[: data.integer.size])
         value = proved_value(data, point)
         if value is not None and value < found.best:
             found.best, found.x = value, point.x

@@ -35,7 +35,18 @@ def _build(recipe: Recipe, n: int, band: int, rng: np.random.Generator) -> Knaps
     return plant(recipe, n, (band + rng.random()) / 10, rng).problem
 
 
-@suite("knapsack", problem_type=Knapsack, algorithms=(*EXACT_METHODS, "zn", "newton", "auto"))
+@suite(
+    "knapsack",
+    problem_type=Knapsack,
+    algorithms=(*EXACT_METHODS, "zn", "newton", "auto"),
+    gate_problems=(
+        "quadratic-n200000-h10-0",
+        "stratified-n200000-h30-0",
+        "sampling-n200000-h50-0",
+        "search-n200000-h70-0",
+        "entropy-n200000-h90-0",
+    ),
+)
 def knapsack(scale: str) -> Iterator[Instance]:
     """Resource allocation with one linear constraint: five families at ten interior shares."""
     if scale == "quick":
@@ -46,7 +57,9 @@ def knapsack(scale: str) -> Iterator[Instance]:
     return grid(RECIPES, PAPER_SIZES, copies=10)
 
 
-@suite("knapsack-general", problem_type=Knapsack, algorithms=(*EXACT_METHODS, "auto"))
+@suite(
+    "knapsack-general", problem_type=Knapsack, algorithms=(*EXACT_METHODS, "auto"), gate_problems=("*-h40-0",)
+)
 def knapsack_general(scale: str) -> Iterator[Instance]:
     """Resource allocation where μ has no closed form (Case ii), or x(μ) has none either (Case iii)."""
     sizes, bands, copies = {

@@ -1,48 +1,78 @@
 """Sums of products that cancellation does not spoil."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats
+
+if TYPE_CHECKING:  # The knapsack's check needs only the products, and SciPy is slow to load.
+    from scipy import sparse
 
 EPSILON = float(np.finfo(np.float64).eps)
 #: A row whose compensated sum may be off by more than this share is summed exactly.
 _ACCURACY = 1e-13
 
 
-@np.errstate(all="ignore")
-def row_sums(A: sparse.csr_array, x: Floats, offset: Floats | float = 0.0) -> Floats:
-    """A x + offset, each entry right to 13 digits however much its terms cancel.
+def magnitudes(A: Any) -> Any:
+    """|A|, for a CSR or CSC array. It shares the indices, which `abs` would copy."""
+    return type(A)((np.abs(A.data), A.indices, A.indptr), shape=A.shape)
 
-    The leading parts of a row's terms are cut to one grid, on which they add up without error (Rump, Ogita
-    and Oishi 2008). A row with an infinite offset or an overflow gets the plain floating-point sum.
+
+def row_sums(A: sparse.csr_array, x: Floats, offset: Floats | float = 0.0) -> Floats:
+    """A x + offset, each entry right to 13 digits however much its terms cancel."""
+    return _sums_of_products(A.data, x[A.indices], A.indptr, offset)
+
+
+def dot(a: Floats, b: Floats, offset: float = 0.0) -> float:
+    """a·b + offset, as accurately as `row_sums`."""
+    used = (a != 0) & (b != 0)
+    return float(_sums_of_products(a[used], b[used], np.array([0, np.count_nonzero(used)]), offset)[0])
+
+
+def sums_within(A: Any, x: Floats, offset: Floats, plain: Floats, terms: Floats, allowed: Floats) -> Floats:
+    """A x + offset, with at most the `allowed` errors, from `plain` = A @ x and `terms` = |A| @ |x|.
+
+    Only the rows whose rounding could be larger are summed again, since `row_sums` costs tens of products.
     """
-    rows, lengths = A.shape[0], np.diff(A.indptr)
-    row = np.repeat(np.arange(rows), lengths)
-    offset = np.broadcast_to(offset, rows)
-    products, errors = exact_products(A.data, x[A.indices])
+    lengths = np.diff(A.indptr) if A.format == "csr" else np.bincount(A.indices, minlength=A.shape[0])
+    sums, rows = plain + offset, np.flatnonzero(EPSILON * (lengths + 1) * terms > allowed)
+    if 2 * rows.size > sums.size:
+        return row_sums(A.tocsr(), x, offset)
+    if rows.size:
+        sums[rows] = row_sums(A[rows].tocsr(), x, offset[rows])
+    return sums
+
+
+@np.errstate(all="ignore")
+def _sums_of_products(a: Floats, b: Floats, starts: Any, offset: Floats | float) -> Floats:
+    """The sum of a·b from each of `starts` to the next, plus the offset.
+
+    The leading parts of a sum's terms are cut to one grid, on which they add up without error (Rump, Ogita
+    and Oishi 2008). An infinite offset or an overflow gives the plain floating-point sum.
+    """
+    lengths = np.diff(starts)
+    filled, offset = np.flatnonzero(lengths), np.broadcast_to(offset, lengths.size)
+    products, errors = exact_products(a, b)
 
     def total(terms: Floats) -> Floats:
-        return np.asarray(np.bincount(row, terms, rows), np.float64)
+        totals = np.zeros(lengths.size)
+        totals[filled] = np.add.reduceat(terms, starts[filled])
+        return totals
 
     grid = np.ldexp(4.0, np.frexp(total(np.abs(products)) + np.abs(offset))[1])
-    leading, leading_offset = (grid[row] + products) - grid[row], (grid + offset) - grid
+    grids = np.repeat(grid, lengths)
+    leading, leading_offset = (grids + products) - grids, (grid + offset) - grid
     rest, rest_offset = products - leading, offset - leading_offset
     sums = (total(leading) + leading_offset) + (total(rest + errors) + rest_offset)
     doubt = EPSILON * (lengths + 2) * (total(np.abs(rest) + np.abs(errors)) + np.abs(rest_offset))
     for i in np.flatnonzero(doubt > _ACCURACY * np.abs(sums)).tolist():
-        part = slice(A.indptr[i], A.indptr[i + 1])
+        part = slice(starts[i], starts[i + 1])
         sums[i] = math.fsum([offset[i], *products[part].tolist(), *errors[part].tolist()])
     return np.where(np.isfinite(sums), sums, total(products) + offset)
-
-
-@np.errstate(all="ignore")
-def dot(a: Floats, b: Floats, offset: float = 0.0) -> float:
-    """a·b + offset, as accurately as `row_sums`."""
-    one_row = sparse.csr_array((a, np.arange(a.size), [0, a.size]), shape=(1, a.size))
-    return float(row_sums(one_row, b, offset)[0])
 
 
 def exact_products(a: Floats, b: Floats) -> tuple[Floats, Floats]:

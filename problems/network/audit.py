@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..problem import Verdict
 from .answer import FAILED, OPTIMAL, UNFINISHED, UNVERIFIED, WRONG, Block, Codes
 from .data import Network
 from .proof import Prover
@@ -36,6 +37,11 @@ class Audit:
         self._residuals = np.full(reusable, np.inf)
         self._undecided = np.zeros(reusable, dtype=bool)
         self._sizes = np.zeros(reusable, dtype=np.int32)
+
+    @property
+    def audited(self) -> Verdict:
+        """The verdict whose `basis` and `remark` stand for the sweep so far."""
+        return self._prover.audited
 
     def check(self, block: Block, *, until_fault: bool = False) -> Checked:
         solved, optima = block.solved, block.optima

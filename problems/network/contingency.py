@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -88,10 +88,11 @@ class Contingency(Problem):
                 unbounded += int(np.isneginf(costs).sum())
         except _Malformed as error:
             return Verdict(math.inf, message=str(error))
+        verdict = Verdict(residual, basis=audit.audited.basis, remark=audit.audited.remark)
         if doubt:
-            return Verdict(residual, message=doubt, undecided=True)
+            return replace(verdict, message=doubt, undecided=True)
         measures = {"infeasible_outages": infeasible, "unbounded_outages": unbounded}
-        return Verdict(residual, costliest if math.isfinite(costliest) else None, measures=measures)
+        return replace(verdict, objective=costliest if math.isfinite(costliest) else None, measures=measures)
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
         return self.network.objective_slack(objective, tolerance)

@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..arrays import Floats
 from ..linear.sums import EPSILON
 from .data import Arcs, Network
-from .exact import has_gainful_cycle
 from .incidence import arc_ends
-from .scaling import WorkLimitReached
 from .units import over_ends, units_of
 
 #: An arc's gain relative to its own flow and price counts at this weight, so that a gross misrouting fails
@@ -69,11 +68,8 @@ class Meter:
         outward, reach = box * [[-1], [1]], _FAR
         for narrow in (_NARROW * self.units.least_flow, _FAR):
             wide = outward > narrow
-            try:
-                if self.ends is not None and not has_gainful_cycle(self.ends, network.b, *wide):
-                    reach = min(2 * float(np.abs(outward[~wide]).sum()), _FAR)
-                    break
-            except WorkLimitReached:
+            if not self._may_gain(wide):
+                reach = min(2 * float(np.abs(outward[~wide]).sum()), _FAR)
                 break
         return np.asarray(np.clip(box, -reach, reach))
 
@@ -149,6 +145,20 @@ class Meter:
         idle = (idle | (x == 0)) & (network.lower <= 0) & (network.upper >= 0)
         np.put_along_axis(idle, outages, True, axis=1)
         return np.asarray(idle)
+
+    def _may_gain(self, ways: NDArray[np.bool_]) -> bool:
+        """Whether a cycle that goes against the arcs `ways[0]` and along `ways[1]` can take a step that gains."""
+        if self.ends is None:
+            return True
+        gains = (np.outer([-1, 1], self.network.b) < 0)[ways]
+        if not gains.any():
+            return False
+        from scipy.sparse.csgraph import connected_components
+
+        starts, stops, size = self.ends[::-1][ways], self.ends[ways], self.network.nodes + 1
+        graph = sparse.csr_array((np.ones(starts.size), (starts, stops)), shape=(size, size))
+        part = connected_components(graph, connection="strong")[1]
+        return bool((gains & (part[starts] == part[stops])).any())
 
     def _largest_flow(self, sizes: Floats) -> Floats:
         return np.maximum(_top(sizes), self.units.usual_flow)[:, None]

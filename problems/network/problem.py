@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import bounds, read_only, require, vector
+from ..check.budget import charged_to
 from ..check.criteria import FOR_PROGRAMS, Measured
 from ..check.residuals import kkt_measures
 from ..errors import InputError
@@ -18,8 +20,12 @@ from ..problem import Problem, Verdict
 from ..solution import Solution
 from .answer import Optima
 from .data import Network
+from .deciding import Subinstance
+from .measures import Meter
 from .proof import Prover
 from .units import units_of
+
+_INTACT = np.empty((1, 0), dtype=np.int32)
 
 
 class NetworkQP(Network, Problem):
@@ -112,12 +118,25 @@ class NetworkQP(Network, Problem):
         return (self.arcs,)
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
-        optima = Optima.of([solution], self)
-        proof = Prover(self, tolerance).prove(np.empty((1, 0), dtype=np.int32), optima)
-        objective = float(proof.objectives[0]) if math.isfinite(proof.objectives[0]) else None
-        return Verdict(float(proof.residuals[0]), objective, proof.fault, undecided=bool(proof.undecided[0]))
+        prover = Prover(self, tolerance)
+        with charged_to(self):
+            proof = prover.prove(_INTACT, Optima.of([solution], self))
+        return replace(
+            prover.audited,
+            residual=float(proof.residuals[0]),
+            objective=float(proof.objectives[0]) if math.isfinite(proof.objectives[0]) else None,
+            message=proof.fault,
+            undecided=bool(proof.undecided[0]),
+        )
 
     check_infeasible = check_unbounded = check
+
+    def check_feasible(self, solution: Solution, tolerance: float) -> Verdict:
+        meter = Meter(self)
+        own = meter.measure(_INTACT, solution.x[None], np.zeros((1, self.nodes)))
+        with charged_to(self):
+            verdict = Subinstance(meter, _INTACT[0], tolerance).feasible(solution.x, own)
+        return replace(verdict, objective=float(own.cost[0]))
 
     @np.errstate(all="ignore")
     def measure(self, solution: Solution) -> Measured:

@@ -1,7 +1,7 @@
 """Prove claims about subinstances from the network's data.
 
 Most optima pass in floating point, many at a time, on their own prices (measures.py). The rest are decided one
-by one (deciding.py): against an interior-point optimum, and failing that in rational arithmetic.
+by one (deciding.py): against the optima that the audit finds.
 """
 
 import math
@@ -11,18 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..check.budget import NOT_AUDITED, auditing, budget
+from ..check.claims import MULTIPLIERS
 from ..problem import Verdict
 from ..solution import Solution, Status
-from .answer import INFEASIBLE, NO_OPTIMUM, OPTIMAL, STATUSES, UNBOUNDED, UNVERIFIED, Codes, Optima
+from .answer import INFEASIBLE, NO_OPTIMUM, OPTIMAL, STATUSES, UNBOUNDED, Codes, Optima
 from .data import Arcs, Network
 from .deciding import Subinstance
 from .measures import Measures, Meter
-from .reference import judge_as_program
-from .scaling import WorkLimitReached
 
 #: Entries of x measured at once, so that the temporaries stay in the processor's cache.
 _CHUNK = 1 << 13
-_TOO_LARGE = "floating point cannot decide it, and the network is too large for exact arithmetic"
+#: Once the audit of one subinstance has run out of time the others, which are no smaller, get this share of it.
+_LATER_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,8 @@ class Prover:
 
     def __init__(self, network: Network, tolerance: float) -> None:
         self.meter, self._tolerance = Meter(network), tolerance
-        self._too_large = False
+        #: The last verdict that needed more than the answer's prices, or the first that was not audited.
+        self.audited = Verdict(0.0, basis=MULTIPLIERS)
 
     def measure(self, outages: Arcs, optima: Optima) -> Measures:
         """Measure any number of rows in floating point, on their own prices."""
@@ -91,52 +93,9 @@ class Prover:
         return Proof(codes, objectives, residuals, undecided, worst, fault)
 
     def _decide(self, outage: Arcs, claim: Solution, measures: Measures) -> Verdict:
-        meter, tolerance, code = self.meter, self._tolerance, STATUSES.index(claim.status)
-        if code not in (INFEASIBLE, UNBOUNDED) and not np.isfinite(claim.x).all():
-            return Verdict(math.inf, message=f"x is not a vector of {claim.x.size} finite flows")
-        if meter.ends is None:
-            x, dual = (values if np.isfinite(values).all() else None for values in (claim.x, claim.dual))
-            return judge_as_program(meter.network, outage, Solution(x, claim.status, dual=dual), tolerance)
-        subinstance = Subinstance(meter, outage, tolerance)
-        try:
-            if code == INFEASIBLE:
-                return subinstance.infeasible(claim.dual)
-            if code == UNBOUNDED:
-                return subinstance.unbounded()
-            claims = code in (OPTIMAL, UNVERIFIED)
-            return self._decide_flows(subinstance, outage, claim.x, measures, claims_optimum=claims)
-        except WorkLimitReached:
-            self._too_large = True  # The other subinstances are no smaller.
-            return Verdict(math.inf, message=_TOO_LARGE, undecided=True)
-
-    def _decide_flows(
-        self, subinstance: Subinstance, outage: Arcs, x: Floats, measures: Measures, *, claims_optimum: bool
-    ) -> Verdict:
-        tolerance, residual = self._tolerance, float(measures.residual[0])
-        if measures.violation[0] > tolerance:
-            return Verdict(float(measures.violation[0]), message=self._describe_violation(outage, x))
-        if measures.hidden[0] > tolerance and subinstance.hidden_imbalance(x):
-            message = (
-                "some nodes together are out of balance, by more than the flows that reach them can mend"
-            )
-            return Verdict(float(measures.hidden[0]), message=message)
-        if max(residual, measures.doubt[0]) <= tolerance:
-            return Verdict(residual)
-        if verdict := subinstance.against_reference(x):
-            return verdict
-        if self._too_large or not claims_optimum:
-            message = (
-                _TOO_LARGE if claims_optimum else "the solver stopped at flows that are not shown optimal"
-            )
-            return Verdict(max(residual, measures.doubt[0]), message=message, undecided=True)
-        return subinstance.against_exact_optimum(x)
-
-    def _describe_violation(self, outage: Arcs, x: Floats) -> str:
-        network = self.meter.network
-        outside, imbalance = (values[0] for values in self.meter.violations(outage[None], x[None]))
-        arc, node = np.argmax(outside), np.argmax(imbalance)
-        if outside[arc] >= imbalance[node]:
-            lower, upper = network.bounds_without(outage)
-            return f"arc {arc} carries {x[arc]:.9g}, outside [{lower[arc]:.9g}, {upper[arc]:.9g}]"
-        balance = network.A @ self.meter.inside(outage[None], x[None])[0]
-        return f"node {node} is out of balance by {abs(balance[node]):.3g}"
+        subinstance = Subinstance(self.meter, outage, self._tolerance)
+        if self.audited.basis == NOT_AUDITED:
+            with auditing(_LATER_SHARE * budget()):
+                return subinstance.decide(claim, measures)
+        self.audited = subinstance.decide(claim, measures)
+        return self.audited

@@ -62,6 +62,7 @@ def _single_outages(path: Path) -> Contingency:
     "contingency",
     problem_type=Contingency,
     algorithms=("auto", "piqp", "osqp", "highs", "cClp", "nClp", "cSlp:stop=gap:max_iterations=100"),
+    gate_problems=("promaps-small-b1", "matpower-case118-b1", "random-100-b1", "grid-36-b2", "grid-18-b3"),
     time_limit=15.0,
     from_file=_single_outages,
     suffixes=(".m",),

@@ -1,29 +1,30 @@
 """A linear or convex quadratic program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import read_only, vector
+from ..check import claims
+from ..check.budget import charged_to
 from ..check.criteria import FOR_PROGRAMS, Criterion, Measured
+from ..check.objective import objective as objective_at
 from ..check.residuals import kkt_measures
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
+from ..linear.hessian import require_convex, symmetric_hessian
+from ..linear.model import Model
 from ..linear.sets import Box
+from ..linear.units import objective_units
 from ..problem import Problem, Verdict
 from ..solution import Solution
-from .check import check_optimal
-from .data import ProgramData
-from .hessian import require_convex, symmetric_hessian
-from .measures import objective_floor
-from .unboundedness import check_unbounded
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Program(ProgramData, Problem):
+class Program(Model, Problem):
     """min ½ xᵀQx + cᵀx + constant over the points of `constraints`. `Q` is whole and symmetric, or None.
 
     Algorithms always minimize: with `maximize`, the attributes `c`, `Q` and `constant` hold the negatives of
@@ -40,6 +41,8 @@ class Program(ProgramData, Problem):
     kind: ClassVar[str] = "program"
     comparable_objectives: ClassVar[bool] = True
     criteria: ClassVar[tuple[Criterion, ...]] = FOR_PROGRAMS
+
+    constraints: LinearSystem
 
     def __init__(
         self,
@@ -89,7 +92,16 @@ class Program(ProgramData, Problem):
         return self.c.shape
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
-        return check_optimal(self, solution, tolerance)
+        with charged_to(self):
+            return claims.check_optimal(self, solution, tolerance)
+
+    def check_feasible(self, solution: Solution, tolerance: float) -> Verdict:
+        with charged_to(self):
+            verdict = claims.check_feasible(self, solution.x, tolerance)
+        measures = {"primal_residual": verdict.residual}
+        if self.optimum is not None:
+            measures["best_known"] = self.optimum
+        return replace(verdict, objective=self.signed(objective_at(self, solution.x)), measures=measures)
 
     @np.errstate(all="ignore")
     def measure(self, solution: Solution) -> Measured:
@@ -103,10 +115,15 @@ class Program(ProgramData, Problem):
         return Measured(-value if self.maximize else value, measures, self.optimum)
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
-        return tolerance * max(objective_floor(self), abs(objective))
+        # A unit is at most 1, and takes long to find.
+        return tolerance * max(
+            abs(objective), float(objective_units(self)[-1]) if abs(objective) < 1 else 1.0
+        )
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
-        return self.constraints.check_infeasible(solution, tolerance)
+        with charged_to(self):
+            return claims.check_infeasible(self.constraints, solution.dual)
 
     def check_unbounded(self, solution: Solution, tolerance: float) -> Verdict:
-        return check_unbounded(self, solution, tolerance)
+        with charged_to(self):
+            return claims.check_unbounded(self, solution, tolerance)

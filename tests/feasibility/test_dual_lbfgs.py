@@ -8,8 +8,8 @@ from rhotau.algorithms.feasibility.projection import iteration, rounds
 from rhotau.algorithms.feasibility.projection.alternative import AlternativeSearch
 from rhotau.algorithms.feasibility.projection.lbfgs import apply_inverse_hessian
 from rhotau.problems import InputError, LinearSystem
+from rhotau.problems.check.certificates import proves_infeasible
 from rhotau.problems.feasibility.generators import GENERATORS
-from rhotau.problems.feasibility.infeasibility import proves_infeasible
 from rhotau.problems.suite import find_suite
 
 

@@ -6,7 +6,7 @@ from feasibility.random_systems import is_feasible, random_system
 from scipy import sparse
 
 from rhotau.problems import InputError, LinearSystem, Solution
-from rhotau.problems.feasibility.infeasibility import proves_infeasible
+from rhotau.problems.check.certificates import proves_infeasible
 from rhotau.problems.judge import judge
 
 INF = np.inf

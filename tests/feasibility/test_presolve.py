@@ -7,7 +7,7 @@ from rhotau.algorithms.feasibility.presolve.reduction import PAPER_RULES, presol
 from rhotau.algorithms.feasibility.presolve.rules import Rule
 from rhotau.algorithms.feasibility.presolve.wrapper import solve_presolved
 from rhotau.problems import LinearSystem, Solution, Status
-from rhotau.problems.feasibility.infeasibility import proves_infeasible
+from rhotau.problems.check.certificates import proves_infeasible
 
 INF = np.inf
 

@@ -5,15 +5,15 @@ import pytest
 from scipy import sparse
 
 from rhotau.problems import LinearSystem
-from rhotau.problems.feasibility.units import natural_units
-from rhotau.problems.feasibility.violations import describe_worst, violations
+from rhotau.problems.check.violations import violations
 from rhotau.problems.linear.sums import dot, row_sums
+from rhotau.problems.linear.units import natural_units
 
 INF = np.inf
 
 
 def feasible(system, x, **more):
-    return violations(system, np.array(x, float), 1e-6, **more).max() <= 1e-6
+    return violations(system, np.array(x, float), 1e-6, **more).largest <= 1e-6
 
 
 @pytest.mark.parametrize("decades", [0, 10, 100])
@@ -69,6 +69,9 @@ def test_units_follow_a_rescaling():
 
 def test_the_worst_violation_is_named_in_the_units_of_the_problem():
     system = LinearSystem([[1, -1e9]], row_upper=0, lower=0, upper=[500, 0])
-    for x, words in (([5, 0], "row 0 is violated by 5"), ([-2, 0], "flow is out of bounds by 2")):
+    for x, words in (
+        ([5, 0], "row 0 is violated by 5, relative to 5"),
+        ([-2, 0], "flow is out of bounds by 2, relative to 1"),
+    ):
         x = np.array(x, float)
-        assert describe_worst(system, x, violations(system, x, 1e-6), ["flow", "open"]) == words
+        assert violations(system, x, 1e-6).describe(["flow", "open"]) == words

@@ -84,7 +84,7 @@ def test_tiny_costs_are_judged_at_their_own_scale():
     [
         (None, [1, 0, 1], "solved", "reference search", ""),
         (10, [1, 0, 1], "solved", "known optimum", ""),
-        (10, [1, 1, 0], "wrong", "known optimum", "the objective is 9, and 10 can be reached"),
+        (10, [1, 1, 0], "wrong", "reference search", "the objective is 9, and 10 can be reached"),
         (9, [1, 0, 1], "solved", "reference search", "beats the published optimum 9 with 10"),
         (8, [1, 1, 0], "wrong", "reference search", "beats the published optimum 8 with 9"),
         (KnownOptimum("feasible", 9.0), [1, 1, 0], "wrong", "reference search", ""),

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from rhotau.algorithms import solve
+from rhotau.algorithms.network.prices import exact
 from rhotau.problems import NetworkQP, Solution, Status
 from rhotau.problems.judge import judge
-from rhotau.problems.network import exact
 from rhotau.problems.network.incidence import OUTSIDE, arc_ends, incidence
 
 TOLERANCE = NetworkQP.default_tolerance
@@ -75,7 +75,7 @@ def true_status(network):
 
 
 def true_optimum(network):
-    """Flows that meet the KKT conditions exactly. The product only suggests which arcs are at their bounds."""
+    """Flows that meet the KKT conditions exactly. Capacity scaling only suggests which arcs are at their bounds."""
     if true_status(network) is not Status.SOLVED:
         return None
     A = network.A.toarray().astype(int).tolist()
@@ -86,10 +86,11 @@ def true_optimum(network):
         return 2 * h[j] * z[j] + b[j] - sum(A[i][j] * z[m + i] for i in range(n))
 
     for step in (2.0**-100, 2.0**-400):
-        guess = exact.optimum(
-            n, arc_ends(network.A), network.h, network.b, network.lower, network.upper, step
+        arcs, flow, price = exact._on_grid(
+            arc_ends(network.A), network.h, network.b, network.lower, network.upper, step
         )
-        z = guess.x + guess.prices
+        flows, prices = exact.cheapest_flow(n + 1, arcs)
+        z = [value * flow for value in flows] + [(value - prices[-1]) * price for value in prices[:-1]]
         rows = [[*A[i], *[0] * n, -sum(A[i][j] * z[j] for j in range(m))] for i in range(n)]
         for j in range(m):
             unit = [int(k == j) for k in range(m)]

@@ -8,8 +8,8 @@ from network.rational import scaled_network, verdicts
 
 from rhotau.algorithms import solve, sweep
 from rhotau.problems import Contingency, NetworkQP, Solution, Status
+from rhotau.problems.check.budget import auditing
 from rhotau.problems.judge import judge
-from rhotau.problems.network import scaling
 
 
 def status(problem, x=None, claim=Status.SOLVED):
@@ -49,12 +49,12 @@ def test_a_small_gain_along_a_ray_is_not_optimal():
     assert status(network, claim=Status.UNBOUNDED) == "unbounded"
 
 
-def test_what_exact_arithmetic_cannot_reach_is_unverified(monkeypatch):
+def test_what_exact_arithmetic_cannot_reach_is_unverified():
     network = two_islands(1e16)
     answer = [5, 5, 1e16, 1e16]
     assert status(network, answer) == status(Contingency(network, 0), [answer]) == "solved"
-    monkeypatch.setattr(scaling, "WORK_LIMIT", -1)
-    assert status(network, answer) == status(Contingency(network, 0), [answer]) == "unverified"
+    with auditing(0):
+        assert status(network, answer) == status(Contingency(network, 0), [answer]) == "unverified"
 
 
 def test_a_matrix_with_no_entries_leaves_only_the_bounds():

@@ -5,10 +5,9 @@ import pytest
 from programs.samples import INF, SAMPLE, planted
 
 from rhotau.problems import InputError, LinearSystem, Program, Solution, Status
-from rhotau.problems.feasibility.search import solve_linear
+from rhotau.problems.check.budget import auditing
+from rhotau.problems.check.solvers import simplex
 from rhotau.problems.judge import judge
-from rhotau.problems.program import check
-from rhotau.problems.program.reference import Reference
 
 both_kinds = pytest.mark.parametrize("quadratic", [False, True])
 
@@ -19,12 +18,12 @@ def status(program, x=None, dual=None, claim=Status.SOLVED):
 
 @both_kinds
 @pytest.mark.parametrize("seed", range(5))
-def test_good_multipliers_prove_an_optimum_with_no_search(monkeypatch, seed, quadratic):
-    monkeypatch.setattr(check, "reference_optimum", lambda *_: Reference())
+def test_good_multipliers_prove_an_optimum_with_no_search(seed, quadratic):
     program, x, y, optimum = planted(seed, quadratic)
-    judgement = judge(program, Solution(x, dual=y), 1e-9)
-    assert (judgement.status, judgement.objective) == (Status.SOLVED, pytest.approx(optimum))
-    assert status(program, x) is Status.UNVERIFIED
+    with auditing(0):
+        judgement = judge(program, Solution(x, dual=y), 1e-9)
+        assert (judgement.status, judgement.objective) == (Status.SOLVED, pytest.approx(optimum))
+        assert judgement.basis == "own multipliers" and status(program, x) is Status.UNVERIFIED
 
 
 @both_kinds
@@ -44,11 +43,11 @@ def test_no_multipliers_make_a_worse_point_pass(seed, quadratic):
         s.A, s.row_lower, s.row_upper, np.maximum(s.lower, x - 1), np.minimum(s.upper, x + 1)
     )
     uphill = program.c + (program.Q @ x if quadratic else 0)
-    worse = x + 1e-3 * (solve_linear(boxed, -uphill)[0] - x)
+    worse = x + 1e-3 * (simplex(Program(boxed, -uphill), 1e-9).x - x)
     for dual in (None, y, 0 * y, 1e20 * y, np.random.default_rng(seed).normal(size=y.size)):
         judgement = judge(program, Solution(worse, dual=dual), 1e-6)
         assert judgement.status is Status.WRONG
-        assert float(judgement.message.split("the optimum is ")[1].split()[0]) == pytest.approx(optimum)
+        assert float(judgement.message.split("the optimum is ")[1].split(":")[0]) == pytest.approx(optimum)
 
 
 def test_an_infeasible_point_fails_even_at_the_optimal_value():
@@ -77,11 +76,15 @@ def test_a_small_cost_on_a_long_range_counts():
     assert status(program, [0, 0], [0]) is Status.WRONG
 
 
-def test_a_known_optimum_outranks_multipliers():
-    for optimum, wanted in ((-6.5, Status.SOLVED), (-6.6, Status.WRONG), (-6.4, Status.WRONG)):
-        assert (
-            status(Program(SAMPLE.constraints, SAMPLE.c, optimum=optimum), [1, -1, 6], [0, 1.5, -1]) is wanted
-        )
+@pytest.mark.parametrize("dual", [None, [0, 1.5, -1]])
+@pytest.mark.parametrize("published", [-6.61234567, -6.41234567])
+def test_a_published_value_alone_makes_no_right_answer_wrong(published, dual):
+    program = Program(SAMPLE.constraints, SAMPLE.c, optimum=published)
+    judgement = judge(program, Solution([1, -1, 6], dual=dual), 1e-6)
+    assert (
+        judgement.status is Status.SOLVED and f"disagrees with the published {published}" in judgement.message
+    )
+    assert status(program, [1.001, -1, 6], dual) is Status.WRONG
 
 
 def test_a_maximum_is_reported_in_its_own_sense():

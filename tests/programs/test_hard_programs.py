@@ -11,7 +11,8 @@ from programs.scaled import tally
 from rhotau.algorithms import solve
 from rhotau.harness.cli.solve import command
 from rhotau.problems import LinearSystem, Program, Solution, Status, read
-from rhotau.problems.feasibility import exact, search
+from rhotau.problems.check import exact, solvers
+from rhotau.problems.check.budget import auditing
 from rhotau.problems.judge import judge
 from rhotau.problems.suite import find_suite
 
@@ -31,7 +32,7 @@ def bench_solve(*arguments):
 def any_size(request, monkeypatch):
     """Runs a test again as if its program were too large for exact arithmetic."""
     if request.param == "large":
-        monkeypatch.setattr(exact, "_MOST_ENTRIES", 0)
+        monkeypatch.setattr(exact, "_LEAST_SECONDS", INF)
 
 
 def test_scaled_programs_get_the_verdicts_of_exact_arithmetic():
@@ -43,16 +44,18 @@ def test_scaled_programs_get_the_verdicts_of_exact_arithmetic():
     assert all(counts[f"spoiled: {kind}", "wrong"] > 50 for kind in ("row dropped", "fixed variable moved"))
 
 
+@pytest.mark.parametrize("quadratic", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_exact_simplex_method_finds_a_planted_optimum(seed):
-    program, _, _, optimum = planted(seed, False)
-    system = program.constraints
+def test_the_exact_simplex_method_agrees_with_an_interior_method(seed, quadratic):
+    planted_program = planted(seed, quadratic)[0]
+    system = planted_program.constraints
     # Rounded sides could make the planted point infeasible by a last bit.
     wider = LinearSystem(system.A, system.row_lower - 1e-10, system.row_upper + 1e-10, -99, 99)
-    x, y = exact.solve_exactly(wider, program.c)
-    theirs = search.solve_linear(wider, program.c)[0]
-    assert program.c @ x == pytest.approx(program.c @ theirs) and program.c @ x + program.constant <= optimum
-    assert judge(Program(wider, program.c), Solution(x, dual=y), 1e-9).measures["duality_gap"] < 1e-12
+    program = Program(wider, planted_program.c, planted_program.Q)
+    ours, theirs = exact.solve_exactly(program), solvers.interior(program, 1e-10)
+    judged = judge(program, Solution(ours.x, dual=ours.y), 1e-9)
+    assert judged.objective == pytest.approx(judge(program, Solution(theirs.x), 1e-6).objective)
+    assert judged.measures["duality_gap"] < 1e-12 and judged.basis == "own multipliers"
 
 
 def test_a_closed_big_m_row_lets_nothing_through(any_size):
@@ -181,11 +184,10 @@ def test_redundant_rows_that_differ_in_the_last_bit_leave_the_optimum_right(any_
     assert status(program, [4, 0, 5]) == "solved"
 
 
-def test_a_claim_that_the_check_cannot_decide_is_unverified(monkeypatch):
-    monkeypatch.setattr(search, "solve_linear", lambda *_, **__: None)
-    monkeypatch.setattr(exact, "_MOST_ENTRIES", 0)
-    assert status(LinearSystem([[1], [1]], [2, -INF], [INF, 1]), claim="infeasible") == "unverified"
-    assert status(Program(LinearSystem([[1]], 0), [-1]), claim="unbounded") == "unverified"
+def test_a_claim_that_the_check_cannot_decide_is_unverified():
+    with auditing(0):
+        assert status(LinearSystem([[1], [1]], [2, -INF], [INF, 1]), claim="infeasible") == "unverified"
+        assert status(Program(LinearSystem([[1]], 0), [-1]), claim="unbounded") == "unverified"
 
 
 def test_pdlp_shows_a_program_infeasible():

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.infeasibility import proves_infeasible
+from ....problems.check.certificates import proves_infeasible
 from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
 from .reduction import PAPER_RULES, presolve

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.infeasibility import proves_infeasible, without_noise
+from ....problems.check.certificates import proves_infeasible, without_noise
 from ....problems.feasibility.system import LinearSystem
 from ....problems.linear.matrix import row_norms
 from ..presolve.rules import LARGE

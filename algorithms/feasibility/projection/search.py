@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....problems.arrays import Floats
-from ....problems.feasibility.infeasibility import polished, proves_infeasible, without_noise
+from ....problems.check.certificates import polished, proves_infeasible, without_noise
 from ....problems.feasibility.system import LinearSystem
 from ....problems.solution import Solution, Status
 from .alternative import PROOF_COST, AlternativeSearch

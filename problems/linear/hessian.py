@@ -1,6 +1,5 @@
 """The matrix Q of a quadratic objective: symmetric, and positive semidefinite."""
 
-import weakref
 from typing import Any
 
 import numpy as np
@@ -8,16 +7,14 @@ from scipy import sparse
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..feasibility.constraints import Constraints
-from ..linear.matrix import canonical_csr
-from .data import ProgramData
+from .matrix import canonical_csr
+from .model import Model, remembered
+from .structure import implied_bounds
 
 #: Relative changes of the entries of Q: by a file that keeps six digits, and by floating point.
 _SIX_DIGITS = 5e-6
 _ROUNDING = 1e-13
 _ASYMMETRY_SLACK = 1e-10
-
-_convex: "weakref.WeakKeyDictionary[ProgramData, bool]" = weakref.WeakKeyDictionary()
 
 
 def symmetric_hessian(given: Any, size: int, sign: float) -> sparse.csr_array | None:
@@ -37,21 +34,20 @@ def symmetric_hessian(given: Any, size: int, sign: float) -> sparse.csr_array | 
     return canonical_csr("Q", (Q + Q.T) * (sign / 2))
 
 
-def require_convex(program: ProgramData) -> None:
+def require_convex(program: Model) -> None:
     """Refuse a Q that no rounding of a semidefinite matrix to six digits explains."""
     if program.Q is not None and not is_convex(program) and not _is_semidefinite(program.Q, _SIX_DIGITS):
         shape, sign = ("concave", "negative") if program.maximize else ("convex", "positive")
         raise InputError(f"the objective is not {shape}: its quadratic part must be {sign} semidefinite")
 
 
-def is_convex(program: ProgramData) -> bool:
+@remembered
+def is_convex(program: Model) -> bool:
     """Whether Q is semidefinite up to the rounding of floating point."""
-    if program not in _convex:
-        _convex[program] = program.Q is None or _is_semidefinite(program.Q, _ROUNDING)
-    return _convex[program]
+    return program.Q is None or _is_semidefinite(program.Q, _ROUNDING)
 
 
-def tangent_is_below(program: ProgramData, z: Floats) -> bool:
+def tangent_is_below(program: Model, z: Floats) -> bool:
     """Whether the bound from a tangent holds, given the reduced costs z at its point.
 
     If Q is not convex, the reduced costs may make up for it: a variable that leaves its bound by d, within a
@@ -59,21 +55,11 @@ def tangent_is_below(program: ProgramData, z: Floats) -> bool:
     """
     if program.Q is None or is_convex(program):
         return True
-    system = program.constraints
-    ranges = _implied_ranges(system)
+    lower, upper = implied_bounds(program.constraints)
+    ranges = upper - lower
     free = np.flatnonzero(ranges > 0)
     stiffened = program.Q + sparse.diags_array(np.abs(z) / np.where(ranges > 0, ranges, 1.0))
     return _is_semidefinite(sparse.csr_array(stiffened)[free][:, free], _ROUNDING)
-
-
-def _implied_ranges(system: Constraints) -> Floats:
-    """The width of each variable's bounds, or less if a row leaves it less room."""
-    ranges, entries = system.upper - system.lower, system.A.tocoo()
-    for sides, a in ((system.row_upper, entries.data), (-system.row_lower, -entries.data)):
-        least = a * np.where(a > 0, system.lower[entries.col], system.upper[entries.col])
-        room = sides - np.bincount(entries.row, least, sides.size)
-        np.minimum.at(ranges, entries.col, np.abs(room[entries.row] / a))
-    return ranges
 
 
 def _is_semidefinite(Q: sparse.csr_array, rounding: float) -> bool:
