@@ -91,6 +91,13 @@ def row_excess(system: Constraints, x: Floats, accuracy: float = 0.0) -> tuple[F
     return excess, nearer
 
 
+def describe_excess(system: Constraints, x: Floats, least: float, names: Sequence[str] = ()) -> str:
+    """The largest violation in the problem's own units, or "" if it is no more than `least`."""
+    excess = np.append(row_excess(system, x)[0], np.abs(x - np.clip(x, system.lower, system.upper)))
+    found = Violations(excess, np.ones(excess.size), np.zeros(system.A.shape[0], bool))
+    return found.describe(names).rpartition(", ")[0] if found.largest > least else ""
+
+
 def _as_given(
     system: Constraints,
     sizes: sparse.csr_array,

@@ -15,23 +15,45 @@ from fractions import Fraction
 import numpy as np
 
 from ..arrays import Floats
+from ..check.thresholds import LAST_BITS
 from ..problem import Verdict
 from .budget import describe, exactly_left, margin_of
-from .inexact import BUDGET_ROUNDING, judge_inexact
+from .inexact import BUDGET_ROUNDING, Sizes, describe_use, judge_inexact, violation
 from .items import Items
-from .prices import TINY, Prices, magnified
+from .prices import PRICE_ROUNDING, TINY, Prices, magnified
 
-_FAR = 1e100  # Stands for infinity where a slope is taken along a ray.
-#: The relative errors in an xⱼ and in a price that count as rounding.
-_STEP_ROUNDING, _PRICE_ROUNDING = 1e-13, 4e-15
+#: Stands for infinity where a slope is taken along a ray.
+_ALONG_RAY = 1e100
+#: The relative error in an xⱼ that counts as rounding.
+_STEP_ROUNDING = 1e-13
 
 
 def optimality(problem: Items, x: Floats, tolerance: float) -> Verdict:
     """The largest relative violation of the budget, of a bound, and of the conditions on μ."""
     # Loading Numba takes longer than most checks, and an environment need not have it.
-    if sys.modules.get("numba") and (verdict := _compiled_check()(problem, x, tolerance)):
-        return verdict
-    return optimality_in_numpy(problem, x, tolerance)
+    verdict = _compiled_check()(problem, x, tolerance) if sys.modules.get("numba") else None
+    verdict = verdict or optimality_in_numpy(problem, x, tolerance)
+    if verdict.residual <= tolerance and (fault := _hidden_by_cancelling(problem, x, tolerance)):
+        return replace(fault, objective=verdict.objective)
+    return verdict
+
+
+@np.errstate(all="ignore")
+def feasibility(problem: Items, x: Floats, tolerance: float) -> Verdict:
+    """The largest relative violation of the budget and of a bound."""
+    uses = problem.use(x)
+    if not math.isfinite(size := float(np.abs(uses).sum())):
+        return Verdict(math.inf, message="the resource that x uses is not finite")
+    sizes = Sizes(problem, np.clip(x, problem.lower, problem.upper), tolerance)
+    residual, message = violation(problem, x, sizes, float(uses.sum()) - problem.b, size, tolerance)
+    verdict = Verdict(residual, message=message)
+    if residual <= tolerance:
+        verdict = (
+            _fault_at_an_end(problem, x, tolerance)
+            or _hidden_by_cancelling(problem, x, tolerance, free=True)
+            or verdict
+        )
+    return replace(verdict, objective=problem.objective(x))
 
 
 @functools.cache
@@ -59,7 +81,7 @@ def optimality_in_numpy(problem: Items, x: Floats, tolerance: float) -> Verdict:
         problem = magnified(problem, x)
         prices, within = _prices_to_rounding(problem, x, min(tolerance, _STEP_ROUNDING), unspent)
     conflict, _ = prices.conflict()
-    if within and over <= min(BUDGET_ROUNDING, tolerance) and conflict <= min(_PRICE_ROUNDING, tolerance):
+    if within and over <= min(BUDGET_ROUNDING, tolerance) and conflict <= min(PRICE_ROUNDING, tolerance):
         verdict = Verdict(max(over, conflict))
     else:
         verdict = judge_inexact(problem, x, excess, size, tolerance, prices.ends())
@@ -91,6 +113,35 @@ def _fault_at_an_end(problem: Items, x: Floats, tolerance: float) -> Verdict | N
     return None
 
 
+@np.errstate(all="ignore")
+def _hidden_by_cancelling(
+    problem: Items, x: Floats, tolerance: float, *, free: bool = False
+) -> Verdict | None:
+    """Uses that cancel widen the budget's tolerance only if x needs them.
+
+    It does not need those that could shrink together at no cost, or at any if the cost is `free`.
+    """
+    if problem.resource or (problem.a.min() >= 0 and x.min() >= 0):
+        return None
+    uses, nearest = problem.a * x, np.clip(0.0, problem.lower, problem.upper)
+    spare = uses - problem.a * nearest
+    if not free:
+        slopes = problem.slope(x)
+        spare[~(np.abs(problem.slope(nearest) - slopes) <= PRICE_ROUNDING * np.abs(slopes))] = 0.0
+        if not spare.any():
+            return None
+        ends = np.array(_prices_to_rounding(problem, x, _STEP_ROUNDING, unspent=False)[0].ends())[:, None]
+        spare *= (np.abs(slopes / problem.a + ends) <= 2 * PRICE_ROUNDING * np.abs(ends)).any(axis=0)
+    size, needless = float(np.abs(uses).sum()), 2 * min(spare[spare > 0].sum(), -spare[spare < 0].sum())
+    if not needless:
+        return None
+    needed, excess = max(size - needless, abs(problem.b), min(size, 1.0)), -exactly_left(problem, x)
+    if (abs(excess) if problem.sense == "==" else excess) <= tolerance * needed:
+        return None
+    message = describe_use(problem, excess, needed) + ", without the uses that cancel needlessly"
+    return Verdict(abs(excess) / needed, message=message, undecided=abs(excess) <= LAST_BITS * size)
+
+
 def infeasibility(problem: Items) -> Verdict:
     """The claim stands if b is outside the feasible range, or leaves no x a finite cost."""
     margin = margin_of(problem)
@@ -114,7 +165,7 @@ def unboundedness(problem: Items) -> Verdict:
     for at in problem.chunks():
         lower, upper = problem.lower[at], problem.upper[at]
         for way, end in ((1, upper), (-1, lower)):
-            far = np.clip(way * _FAR, lower, upper)
+            far = np.clip(way * _ALONG_RAY, lower, upper)
             # An overflow so far out is no proof of a ray.
             defined = ~np.isnan(problem.slope(far, at)) & np.isfinite(problem.use_slope(far, at))
             prices.require(problem, at, far, np.isinf(end) & defined, way)

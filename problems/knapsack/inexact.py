@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..problem import Verdict
 from .items import ALL, Items
-from .prices import TINY, Prices
+from .prices import PRICE_ROUNDING, TINY, Prices
 
 #: A gap in the budget that counts as none, relative to Σ |aⱼxⱼ|.
 BUDGET_ROUNDING = 2e-13
@@ -67,26 +67,48 @@ class Sizes:
         self.item = np.minimum(own, reach(self.use, self.cost))
 
 
+def violation(
+    problem: Items, x: Floats, sizes: Sizes, excess: float, size: float, tolerance: float
+) -> tuple[float, str]:
+    """The larger relative violation of the budget and of a bound, in figures and in words.
+
+    `excess` is the resource used beyond the budget, and `size` is Σ |aⱼxⱼ|.
+    """
+    point, use_size = np.clip(x, problem.lower, problem.upper), _use_size(problem, sizes, size, tolerance)
+    over = abs(excess) if problem.sense == "==" else max(excess, 0.0)
+    off = np.abs(x - point)
+    scales = np.where(point == 0, np.minimum(sizes.item, 1.0), np.abs(point)) + off + TINY
+    j = int((off / scales).argmax())
+    if off[j] / scales[j] > over / use_size:
+        return float(
+            off[j] / scales[j]
+        ), f"x[{j}] = {x[j]:.12g} is outside its bounds by {off[j]:.3g}, relative to {scales[j]:.3g}"
+    return over / use_size, describe_use(problem, excess, use_size)
+
+
+def describe_use(problem: Items, excess: float, size: float) -> str:
+    """The words for a budget that is missed by `excess`, relative to `size`."""
+    ratio = f"off by {abs(excess):.3g}, relative to {size:.3g}"
+    return f"x uses {problem.b + excess:.15g} of the budget {problem.b:.15g}: {ratio}"
+
+
 def judge_inexact(
     problem: Items, x: Floats, excess: float, size: float, tolerance: float, hints: Iterable[float]
 ) -> Verdict:
-    """`excess` is the resource used beyond the budget, `size` is Σ |aⱼxⱼ|, and `hints` are prices to try."""
+    """The verdict on the violations, the prices and a dual bound. `hints` are prices to try for that."""
     point = np.clip(x, problem.lower, problem.upper)
     sizes, rounding = Sizes(problem, point, tolerance), BUDGET_ROUNDING * size
-    use_size = max(min(sizes.use + rounding / max(tolerance, TINY), max(size, abs(problem.b))), TINY)
-    over = (abs(excess) if problem.sense == "==" else max(excess, 0.0)) / use_size
-    budget = over, f"x uses {problem.b + excess:.15g} of the budget {problem.b:.15g}"
-
-    off = np.abs(x - point)
-    shares = off / (np.where(point == 0, np.minimum(sizes.item, 1.0), np.abs(point)) + off + TINY)
-    index = int(shares.argmax())
-    outside = float(shares[index]), f"x[{index}] = {x[index]:.12g} is outside its bounds"
-
-    prices = Prices.allowed(problem, unspent=problem.sense == "<=" and excess < -tolerance * use_size)
+    is_unspent = problem.sense == "<=" and excess < -tolerance * _use_size(problem, sizes, size, tolerance)
+    prices = Prices.allowed(problem, unspent=is_unspent)
     step = tolerance * (np.abs(point) + sizes.item) + TINY
     for at in problem.chunks():
         prices.admit(problem, at, point[at], step[at])
-    residual, message = max(budget, outside, prices.conflict())
+    conflict = (
+        prices.conflict(_spread(problem, point, sum(prices.ends()) / 2))
+        if prices.conflict()[0]
+        else (0.0, "")
+    )
+    residual, message = max(violation(problem, x, sizes, excess, size, tolerance), conflict)
     if residual > tolerance:
         return Verdict(residual, message=message)
 
@@ -100,12 +122,31 @@ def judge_inexact(
     return Verdict(math.inf, message=message, undecided=True)
 
 
+def _use_size(problem: Items, sizes: Sizes, size: float, tolerance: float) -> float:
+    return max(
+        min(sizes.use + BUDGET_ROUNDING * size / max(tolerance, TINY), max(size, abs(problem.b))), TINY
+    )
+
+
+def _spread(problem: Items, point: Floats, price: float) -> float:
+    """What a conflict of prices is relative to, if a large offset that all items share leaves x the same.
+
+    It is a multiple of the typical distance from `price` of the items' own prices, at x and halfway to zero.
+    """
+    places = point, np.clip(point / 2, problem.lower, problem.upper)
+    apart = np.array([_finite(problem.slope(at) / problem.use_slope(at) + price) for at in places]).max(
+        axis=0
+    )
+    apart = apart[(problem.lower < problem.upper) & (apart > 0)]
+    return _COST_LEVERAGE * _lower_median(apart) if apart.size else math.inf
+
+
 def _gain_by_moving(problem: Items, x: Floats, point: Floats, step: Floats, price: float) -> float:
     """At least what φ + μ g falls if each item moves from x to its minimum. By convexity the slope only flattens."""
 
     def pull(where: Floats, items: slice | np.ndarray) -> Floats:
         slope, charge = problem.slope(where, items), price * problem.use_slope(where, items)
-        return np.where(np.abs(slope + charge) <= 4e-15 * np.abs(charge), 0.0, slope + charge)
+        return np.where(np.abs(slope + charge) <= PRICE_ROUNDING * np.abs(charge), 0.0, slope + charge)
 
     first = pull(point, ALL)
     gain = float(_finite(first * (x - point)).sum())

@@ -17,6 +17,8 @@ from .items import Items
 
 #: The least step and the least slope, so that a number that underflowed to zero counts as rounded.
 TINY = 1e-290
+#: The relative error in a price that counts as rounding.
+PRICE_ROUNDING = 4e-15
 #: Below exp(−this), a price of the search family is near underflow.
 _LEAST_LOG_PRICE = 400.0
 
@@ -68,18 +70,25 @@ class Prices:
             if (lowest := float(np.fmin.reduce(ceilings))) < self.ceiling[0]:
                 self.ceiling = lowest, f"x[{start + (ceilings == lowest).argmax()}]"
 
-    def conflict(self) -> tuple[float, str]:
-        """How far the floor is above the ceiling, as a share of their sizes."""
+    def conflict(self, spread: float = math.inf) -> tuple[float, str]:
+        """How far the floor is above the ceiling, as a share of their sizes or else of a smaller `spread`."""
         (floor, taker), (ceiling, giver) = self.floor, self.ceiling
         if self.fault:
             return 1.0, self.fault
         if floor <= ceiling:
             return 0.0, ""
         size = abs(floor) + abs(ceiling)
+        gap = floor - ceiling
+        if spread * gap < size * (gap - PRICE_ROUNDING * size):
+            gap, size = gap - PRICE_ROUNDING * size, spread
         message = (
-            f"x is not optimal: {taker} needs a price μ ≥ {floor:.9g} and {giver} needs μ ≤ {ceiling:.9g}"
+            f"x is not optimal: {taker} needs a price μ ≥ {floor:.15g} and {giver} needs μ ≤ {ceiling:.15g}"
         )
-        return (floor - ceiling) / size if size < math.inf else 1.0, message
+        return (
+            (gap / size, f"{message}: off by {gap:.3g}, relative to {size:.3g}")
+            if size < math.inf
+            else (1.0, message)
+        )
 
     def ends(self) -> list[float]:
         """The finite ends, or zero if there is none."""

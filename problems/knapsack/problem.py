@@ -180,7 +180,11 @@ class Knapsack(Items, Problem):
         return (self.n,)
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
-        return with_evidence(self, solution.x, check.optimality(self, solution.x, tolerance), tolerance)
+        verdict = replace(check.optimality(self, solution.x, tolerance), basis="KKT conditions")
+        return with_evidence(self, solution.x, verdict, tolerance)
+
+    def check_feasible(self, solution: Solution, tolerance: float) -> Verdict:
+        return replace(check.feasibility(self, solution.x, tolerance), basis="own point")
 
     @np.errstate(all="ignore")
     def measure(self, solution: Solution) -> Measured:
@@ -199,10 +203,10 @@ class Knapsack(Items, Problem):
         return usual_slack(objective, tolerance)
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
-        return check.infeasibility(self)
+        return replace(check.infeasibility(self), basis="range of the budget")
 
     def check_unbounded(self, solution: Solution, tolerance: float) -> Verdict:
-        return check.unboundedness(self)
+        return replace(check.unboundedness(self), basis="KKT conditions")
 
 
 def _budget(b: float) -> float:
