@@ -87,7 +87,7 @@ class Lagrangian:
         if self.has_wrong_sign.any():
             excess += magnitudes(model.constraints.A).T @ np.abs(self.y * self.has_wrong_sign)
         dual = excess / np.maximum(self.costs, min(float(self.costs.max()), 1.0) or 1.0)
-        return float(dual.max()), float(errors(model, self.values, self._forgiving(open_ended)).max())
+        return float(dual.max()), float(errors(model, self._forgiving(open_ended), self.values).max())
 
     def signed(self, tolerance: float) -> "Lagrangian":
         """The Lagrangian without the multipliers that are on an infinite side."""

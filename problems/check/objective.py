@@ -66,4 +66,4 @@ def errors(model: Model, values: Floats, targets: Floats, allowed: Floats | floa
     # Units are at most 1, and take hundreds of products to find.
     if ((sizes < 1) & (excess > CANCELLED * sizes)).any():
         sizes = scales(model, targets)
-    return np.where(excess == 0, 0.0, np.nan_to_num(excess / sizes, nan=np.inf, posinf=np.inf))
+    return np.where(excess == 0, 0.0, np.fmin(excess / sizes, np.inf))

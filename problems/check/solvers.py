@@ -27,7 +27,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Searched:
+class Outcome:
     """The best point of HiGHS, and its lower bound: inf if there is no point, −inf if nothing is known."""
 
     found: Candidate | None = None
@@ -74,14 +74,14 @@ def interior(model: Model, accuracy: float) -> Candidate | None:
 
 def highs(
     system: Constraints, c: Floats, accuracy: float, integer: np.ndarray | None = None, **options: Any
-) -> Searched:
+) -> Outcome:
     """Minimize c·x with this feasibility tolerance and these options of HiGHS, in the time that is left."""
     import highspy
 
     if seconds_left() <= 0:
-        return Searched(finished=False)
+        return Outcome(finished=False)
     if not (c.size and np.isfinite(c).all() and np.isfinite(system.A.data).all()):
-        return Searched()
+        return Outcome()
     solver, A = highspy.Highs(), system.A
     usual = {
         "output_flag": False,
@@ -103,7 +103,7 @@ def highs(
         *(A.indptr.astype(np.int32), A.indices.astype(np.int32), A.data, kinds),
     )
     if passed == highspy.HighsStatus.kError:
-        return Searched()
+        return Outcome()
     if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus().name == "kNotset":
         # A contestant has left the shared pool of threads at another size.
         highspy.Highs.resetGlobalScheduler(True)
@@ -116,4 +116,4 @@ def highs(
         bound = info.objective_function_value
     has_point = ending == "kOptimal" or info.primal_solution_status == highspy.kSolutionStatusFeasible
     found = Candidate(np.array(solution.col_value), np.array(solution.row_dual)) if has_point else None
-    return Searched(found, bound, ending != "kTimeLimit")
+    return Outcome(found, bound, ending != "kTimeLimit")

@@ -12,7 +12,7 @@ from ..linear.model import Constraints
 from ..linear.structure import bounds_in_effect
 from ..linear.sums import magnitudes, sums_within
 from ..linear.units import natural_units, units_at
-from .thresholds import ACCURATE, LAST_BITS, MOVED_ALLOWANCE, NOISE_UNITS
+from .thresholds import CANCELLED, LAST_BITS, MOVED_ALLOWANCE, NOISE_UNITS
 
 
 class Violations(NamedTuple):
@@ -28,9 +28,7 @@ class Violations(NamedTuple):
     @property
     @np.errstate(all="ignore")
     def relative(self) -> Floats:
-        return np.where(
-            self.excess == 0, 0.0, np.nan_to_num(self.excess / self.divisor, nan=np.inf, posinf=np.inf)
-        )
+        return np.where(self.excess == 0, 0.0, np.fmin(self.excess / self.divisor, np.inf))
 
     @property
     def largest(self) -> float:
@@ -58,7 +56,7 @@ def violations(
     sizes = magnitudes(system.A)
     # Floors only enlarge a divisor, and take hundreds of products to find. An accurate point needs none.
     found = _as_given(system, sizes, x, np.zeros(x.size), tolerance, reach)
-    if found.largest <= min(tolerance, ACCURATE) / MOVED_ALLOWANCE:
+    if found.largest <= min(tolerance, CANCELLED if found.excess.max(initial=0) <= tolerance else LAST_BITS):
         return found
     units = natural_units(system).variables
     found = _in_units(system, sizes, x, units, tolerance, reach)

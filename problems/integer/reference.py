@@ -11,9 +11,10 @@ from ..arrays import Floats
 from ..check.budget import budget, seconds_left, spending
 from ..check.solvers import highs
 from ..check.thresholds import ACCURATE, SOLVER_NOISE
+from ..linear.model import Constraints
 from .data import IntegerData
 from .points import measure, proved_value
-from .reformulation import plain_form
+from .reformulation import Searched, plain_form, search_by_branching
 
 #: The first search is without presolve, where solvers make most of their mistakes, and lasts at most this long.
 SHORT_SECONDS = 3.0
@@ -62,17 +63,22 @@ def _search(
     form = plain_form(data)
     # A loose bound would use up the tolerance of the answers that are judged by it.
     options = {"presolve": presolve, "mip_rel_gap": gap / 100, "mip_abs_gap": gap / 100}
-    with spending("searching for the optimum", share):
-        result = highs(form.system, form.c / data.unit, accuracy, form.integer, **options)
+
+    def within(system: Constraints) -> Searched:
+        result = highs(system, form.c / data.unit, accuracy, form.integer, **options)
         bound = result.bound * data.unit
         if result.finished and result.found is None and bound == -math.inf:
             # It is unbounded or infeasible, and any point or its absence tells which.
-            result = highs(form.system, 0 * form.c, accuracy, form.integer, **options)
+            result = highs(system, 0 * form.c, accuracy, form.integer, **options)
             bound = math.inf if result.bound == math.inf else -math.inf
-    found.ran_out = bool(found.bounds) and not result.finished
+        return Searched(None if result.found is None else result.found.x, bound, result.finished)
+
+    with spending("searching for the optimum", share):
+        x, bound, finished = search_by_branching(data, form, within)
+    found.ran_out = bool(found.bounds) and not finished
     found.bounds.append(bound)
-    if result.found is not None:
-        point = measure(data, result.found.x[: data.integer.size])
+    if x is not None:
+        point = measure(data, x[: data.integer.size])
         value = proved_value(data, point)
         if value is not None and value < found.best:
             found.best, found.x = value, point.x

@@ -1,7 +1,7 @@
 """What a model's pattern shows: its independent blocks, and the bounds that its rows imply."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,20 +26,35 @@ class Blocks(NamedTuple):
 @remembered
 def blocks(model: Model) -> Blocks:
     """The parts of the model that no row and no entry of Q connects. A fixed variable connects nothing."""
+    system, is_free = model.constraints, model.constraints.lower < model.constraints.upper
+    links = system.A
+    if model.Q is not None:
+        links = sparse.vstack([links, (abs(model.Q) + sparse.eye_array(is_free.size))[is_free]], format="csr")
+    if not is_free.all():
+        links = links @ sparse.diags_array(is_free * 1.0)
+    rows, columns = links.shape
+    row, filled = (
+        np.repeat(np.arange(rows, dtype=np.int32), np.diff(links.indptr)),
+        np.flatnonzero(np.diff(links.indptr)),
+    )
+    # A search of all links costs forty products. One link for each variable and two for each row join nearly as
+    # much, and the few links that then remain between parts are searched next.
+    home = np.arange(rows, rows + columns, dtype=np.int32)
+    home[links.indices] = row
+    ends = home[links.indices[np.append(links.indptr[filled], links.indptr[filled + 1] - 1)]]
+    parts = _components(rows + columns, np.tile(filled, 2), ends)
+    here, there = parts[row], parts[home][links.indices]
+    joined = _components(rows + columns, here[here != there], there[here != there])
+    labels = joined[parts[np.append(np.arange(system.A.shape[0]), home)]]
+    numbers = np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1
+    return Blocks(int(numbers[-1]) + 1, *np.split(numbers[labels], [system.A.shape[0]]))
+
+
+def _components(size: int, starts: NDArray[Any], stops: NDArray[Any]) -> NDArray[np.int32]:
     from scipy.sparse.csgraph import connected_components
 
-    system, columns = model.constraints, model.c.size
-    is_fixed = system.lower == system.upper
-    # The nodes are the variables, then the rows.
-    links = system.A if model.Q is None else sparse.vstack([model.Q, system.A], format="csr")
-    size = columns + system.A.shape[0]
-    starts = np.append(np.zeros(size - links.shape[0], links.indptr.dtype), links.indptr)
-    graph = sparse.csr_array((links.data, links.indices, starts), shape=(size, size))
-    if is_fixed.any():
-        kept = sparse.diags_array(np.append(~is_fixed, np.ones(size - columns)))
-        graph = kept @ graph @ kept
-    count, labels = connected_components(graph, connection="weak")
-    return Blocks(count, labels[columns:], labels[:columns])
+    graph = sparse.csr_array((np.ones(starts.size), (starts, stops)), shape=(size, size))
+    return np.asarray(connected_components(graph, connection="weak")[1])
 
 
 @np.errstate(all="ignore")

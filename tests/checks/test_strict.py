@@ -8,12 +8,14 @@ import pytest
 from programs.samples import INF, SAMPLE
 from programs.scaled import corners, draw, halfspaces
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from rhotau.algorithms import solve
 from rhotau.problems import IntegerProgram, Knapsack, LinearSystem, NetworkQP, Program, Solution, Status, read
 from rhotau.problems.check import budget, reference
 from rhotau.problems.check.budget import OutOfTime, auditing
 from rhotau.problems.judge import judge
+from rhotau.problems.linear.structure import blocks
 
 
 def verdict(problem, x=None, status=Status.SOLVED, **claim):
@@ -240,8 +242,20 @@ def test_a_system_that_is_feasible_only_far_away_is_not_infeasible(tilt, dual):
 )
 def test_a_big_m_that_another_row_switches_on_hides_nothing(big, switch):
     rows, low, high = switch
-    A = sparse.vstack([[[1, -1, big, 0]], np.hstack([np.zeros((len(rows), 2)), rows])])
+    A = np.vstack([[[1, -1, big, 0]], np.hstack([np.zeros((len(rows), 2)), rows])])
     system = LinearSystem(A, np.append(-INF, low), np.append(big - 5, high), 0, [100, 100, 1, 1])
     program = Program(system, [0, 1, 0, 0])
     assert verdict(program, [0, 5, 1, 1]).status == "solved"
     assert verdict(program, [4, 5, 1, 1]).status == verdict(program, [4, 5, 1 - 4 / big, 1]).status == "wrong"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_blocks_are_the_components_of_the_graph_without_its_fixed_variables(seed):
+    rng = np.random.default_rng(seed)
+    A, root = (rng.random((rows, 40)) < 0.05 for rows in (rng.integers(0, 30), rng.integers(0, 5)))
+    Q, is_free = 1.0 * root.T @ root, rng.random(40) < 0.8
+    found = blocks(Program(LinearSystem(A, lower=0, upper=is_free), 1, Q))
+    free = A * is_free
+    expected = connected_components(1.0 * free.T @ free + Q * np.outer(is_free, is_free))[1]
+    assert np.array_equal(*(np.equal.outer(labels, labels) for labels in (found.columns, expected)))
+    assert all(found.rows[i] == found.columns[j] for i, j in np.argwhere(free))

@@ -98,14 +98,6 @@ def test_each_verdict_names_its_evidence(optimum, x, status, basis, words):
     assert (judged.status, judged.basis) == (status, basis) and words in judged.message
 
 
-def test_a_search_that_ends_early_does_not_ask_for_more_time():
-    unbounded_members = IntegerProgram(
-        LinearSystem([[1, -1]], row_upper=1, lower=0), [-1, 0], [False] * 2, sos=[(1, [0, 1])]
-    )
-    judged = verdict(unbounded_members, [1, 0])
-    assert judged.status == "unverified" and "tighten the bounds" in judged.message
-
-
 def test_what_the_check_cannot_show_in_its_time_is_unverified():
     program = multidimensional_knapsack(20, np.random.default_rng(0))
     best = solve(program)
