@@ -19,10 +19,17 @@ from .violations import row_excess, violations
 
 #: A coefficient of the combined row that is below this share of its terms is one that polishing should cancel.
 _NEARLY_CANCELLED = 1e-4
+#: The share of its terms that rounding the weights and the entries of A can leave of a zero.
+_LAST_BIT = 2 * EPSILON
+#: LSMR has no time limit, so its iterations are counted: the most, and the seconds of one for each entry of A.
+_MOST_ITERATIONS, _ENTRY_SECONDS = 2000, 1e-7
 
 
 class Feasibility(NamedTuple):
-    """What the audit has shown: a feasible point, that there is none, or neither."""
+    """What the audit has shown: a feasible point, that there is none, or neither.
+
+    If it is not complete, `infeasible` rests on a certificate that cancels only to a solver's accuracy.
+    """
 
     point: Floats | None = None
     infeasible: bool = False
@@ -59,7 +66,7 @@ def proves_infeasible(
     y, combined, terms = _combined_row(system, y, accurately=zero < CANCELLED)
     corner = np.where(combined > 0, system.lower, system.upper)
     # A wide bound must not turn the rounding of a zero into a term.
-    neglected = np.isinf(corner) | (np.abs(combined) <= 2 * EPSILON * terms)
+    neglected = np.isinf(corner) | (np.abs(combined) <= _LAST_BIT * terms)
     if not (np.abs(combined) <= zero * terms)[neglected].all():
         return False
     corner[neglected] = 0.0
@@ -78,7 +85,7 @@ def polished(
     from scipy.sparse.linalg import lsmr
 
     y, combined, terms = _combined_row(system, y, accurately=accurately)
-    doubt = _NEARLY_CANCELLED * terms
+    doubt = (FEASIBLE if accurately else _NEARLY_CANCELLED) * terms
     loose = (np.isinf(system.lower) & (combined > -doubt)) | (np.isinf(system.upper) & (combined < doubt))
     columns = np.flatnonzero(loose & (terms > 0))
     shares = sparse.diags_array(1 / terms[columns]) @ system.A[:, columns].T @ sparse.diags_array(y)
@@ -90,22 +97,20 @@ def polished(
 
 
 @np.errstate(all="ignore")
-def is_certificate(system: Constraints, y: Floats) -> bool:
+def is_certificate(system: Constraints, y: Floats, *, is_offered: bool = False) -> bool:
     """Whether y, cleaned and polished if need be, proves infeasibility up to the last bit of the entries of A.
 
-    Any larger remainder in Aᵀy would let a distant point through. So would weights so large that they cancel
-    and hide a real coefficient, which is why the proof must also survive moving each row by its rounding.
+    Any larger remainder in Aᵀy would let a distant point through.
     """
     for weights in without_noise(y) if y.any() else ():
-        for is_polished in (False, True):
-            # An iteration costs two products, of some nanoseconds an entry.
-            if is_polished and (
-                iterations := min(2000, int(min(seconds_left(), 1e3) / 1e-7 / (system.A.nnz + 1)))
-            ):
-                with spending("polishing a certificate"):
-                    weights = polished(system, weights, iterations, accurately=True)[0]
-            if proves_infeasible(system, weights, zero=2 * EPSILON) and _outweighs_rounding(system, weights):
-                return True
+        if not proves_infeasible(system, weights, zero=_LAST_BIT):
+            with spending("polishing a certificate"):
+                steps = min(_MOST_ITERATIONS, seconds_left() / (_ENTRY_SECONDS * (system.A.nnz + 1)))
+                weights = polished(system, weights, int(steps), accurately=True)[0]
+        if proves_infeasible(system, weights, zero=_LAST_BIT) and not (
+            is_offered and _may_hide(system, weights)
+        ):
+            return True
     return False
 
 
@@ -123,19 +128,16 @@ def find_feasibility(system: Constraints, *, exactly: bool = False) -> Feasibili
     try:
         for candidate in candidates(_least_violation(system), SIMPLEX + EXACT):
             x, y = np.clip(candidate.x[:columns], system.lower, system.upper), -candidate.y[:rows]
-            if candidate.is_exact:
-                if not candidate.x[columns:].any():
-                    return Feasibility(x)
-                is_clear = exactly or found.point is None or proves_infeasible(system, y)
-                return Feasibility(infeasible=True) if is_clear else found
-            if not row_excess(system, x)[0].any():
+            if not row_excess(system, x)[0].any() or (candidate.is_exact and not candidate.x[columns:].any()):
                 return Feasibility(x)
-            if is_certificate(system, y):
+            if (candidate.is_exact and found.point is None) or is_certificate(system, y):
                 return Feasibility(infeasible=True)
+            if proves_infeasible(system, y):
+                found = Feasibility(infeasible=True)
             # A point with large terms can be within their rounding of rows that have no solution.
-            if not exactly and violations(system, x, FEASIBLE).largest <= FEASIBLE:
+            elif not (exactly or found.infeasible) and violations(system, x, FEASIBLE).largest <= FEASIBLE:
                 found = Feasibility(x)
-                if not y.any() and violations(system, x, FEASIBLE, reach=1.0).largest <= FEASIBLE:
+                if not y.any() and violations(system, x, FEASIBLE, reach=1.0).largest <= CANCELLED:
                     break
     except OutOfTime:
         return found._replace(is_complete=False)
@@ -174,14 +176,17 @@ def _combined_row(system: Constraints, y: Floats, *, accurately: bool) -> tuple[
     return y, row_sums(sparse.csr_array(A.T), y) if accurately else A.T @ y, magnitudes(A).T @ np.abs(y)
 
 
-def _outweighs_rounding(system: Constraints, y: Floats) -> bool:
-    """Whether what counted as zero in Aᵀy is truly zero, or else too small to matter near the data's own units."""
+def _may_hide(system: Constraints, y: Floats) -> bool:
+    """Whether huge weights that cancel could be passing off a real coefficient of Aᵀy as rounding.
+
+    They do not if it would matter only for an x that is a billion times its natural unit.
+    """
     y, combined, terms = _combined_row(system, y, accurately=True)
-    neglected = (np.abs(combined) <= 2 * EPSILON * terms) & (combined != 0)
+    neglected = (np.abs(combined) <= _LAST_BIT * terms) & (combined != 0)
     if not neglected.any():
-        return True
+        return False
     doubt = np.abs(combined[neglected]) @ natural_units(system).variables[neglected] / FEASIBLE
-    return proves_infeasible(system, y, doubt / (np.abs(y) @ row_norms(system.A)), 2 * EPSILON)
+    return not proves_infeasible(system, y, doubt / (np.abs(y) @ row_norms(system.A)), _LAST_BIT)
 
 
 @remembered

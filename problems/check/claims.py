@@ -75,14 +75,14 @@ def check_infeasible(system: Constraints, dual: Any, *, exactly: bool = False) -
     """The verdict by the certificate given, of either sign, or else by the audit's search for one or for a point."""
     y = offered_vector(dual, system.A.shape[0])
     offered = [] if y is None else [weights for weights in (y, -y) if proves_infeasible(system, weights)]
-    if any(is_certificate(system, weights) for weights in offered):
+    if any(is_certificate(system, weights, is_offered=True) for weights in offered):
         return Verdict(0.0, basis=CERTIFICATE)
     found = find_feasibility(system, exactly=exactly)
     if found.point is not None:
         return Verdict(math.inf, message="the check found a feasible point", basis=REFERENCE)
-    if found.infeasible:
+    if found.infeasible and found.is_complete:
         return Verdict(0.0, basis=REFERENCE)
-    if offered:
+    if found.infeasible or offered:
         return unaudited(0.0)
     return undecided("it gave no valid certificate as `dual`, and the check found none", found.is_complete)
 
