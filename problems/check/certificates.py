@@ -207,15 +207,13 @@ def _directions(model: Model) -> Model:
     """The LP for the steepest direction, of at most a unit, along which no side is ever met and Qx is constant."""
     system, flat = model.constraints, np.zeros(0 if model.Q is None else model.c.size)
     A = system.A if model.Q is None else sparse.csr_array(sparse.vstack([system.A, model.Q]))
-    sides = (
-        np.append(np.where(np.isinf(side), side, 0.0), flat) for side in (system.row_lower, system.row_upper)
-    )
+    low, high = (np.append(np.where(np.isinf(s), s, 0.0), flat) for s in (system.row_lower, system.row_upper))
     units = powers_of_two(natural_units(system)).variables
     # A variable that is alone in its row of Q cannot move.
     if model.Q is not None:
         units = np.where(np.diff(model.Q.indptr) == 1, 0.0, units)
     bounds = np.where(np.isinf(system.lower), -units, 0.0), np.where(np.isinf(system.upper), units, 0.0)
-    return Model(Constraints(A, *sides, *bounds), model.c)
+    return Model(Constraints(A, low, high, *bounds), model.c)
 
 
 def _descends(cone: Model, ray: Floats, level: float, steepness: float) -> bool:
