@@ -1,8 +1,8 @@
 """The flags that `profile`, `table` and `report` share: the choice of a view, and the look of figures."""
 
 import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -13,6 +13,7 @@ from .table_flags import FILE
 if TYPE_CHECKING:
     from ...reports.render.look import Look
 
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 _BY_NAME = ("labels", "colours", "lines", "markers")
 PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
 _OF_VIEWS = ("by", "columns", "size", "error", "tolerance", "problem")
@@ -29,7 +30,7 @@ def _size(context: click.Context, parameter: click.Parameter, typed: str | None)
     return [float(side) / PER_INCH[found[3] or "in"] for side in found.group(1, 2)]
 
 
-def view_options(default: str) -> Any:
+def view_options(default: str) -> Callable[[_Command], _Command]:
     """The choice of a view, and the flags that some views take."""
     return together(
         click.option(

@@ -30,7 +30,7 @@ def draw(panels: Sequence[Panel], look: Look, ax: Axes | None = None) -> list[Ax
     if ax and look.size:
         raise ResultsError("size is that of a new figure: with ax, size your own figure")
     _require_known_formulas(look)
-    given = ax and (ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi)
+    given = (ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi) if ax else None
     layout = lay_out(panels, look, _MOST_STEPS, given)
     axes = [ax] if ax else _new_figure(layout, look)
     for own, frame in zip(axes, layout.frames, strict=True):
@@ -79,7 +79,7 @@ def _frame(ax: Axes, frame: Frame, font: float) -> None:
         ax.set_title(_text(frame.title), loc="left", fontsize=frame.title.font, pad=0.5 * font, y=1)
     ax.tick_params(labelsize=SMALL * font, length=TICK * font, pad=GAP * font, width=0.08 * font)
     ax.spines[["left", "bottom"]].set_linewidth(0.08 * font)
-    setters = (ax.set_xscale, ax.set_xlim, ax.xaxis), (ax.set_yscale, ax.set_ylim, ax.yaxis)
+    setters: Any = (ax.set_xscale, ax.set_xlim, ax.xaxis), (ax.set_yscale, ax.set_ylim, ax.yaxis)
     for (set_scale, set_limits, axis), scale, ticks in zip(setters, frame.scales, frame.ticks, strict=True):
         if scale.base:
             set_scale("log", base=scale.base)
@@ -104,7 +104,7 @@ def _strokes(ax: Axes, frame: Frame, look: Look, weight: float) -> None:
             x, y = stroke.line
             faint.append(np.c_[x.repeat(2)[1:], y.repeat(2)[:-1]] if stroke.in_steps else np.c_[x, y])
         elif stroke.line:
-            options = {"zorder": 2 + 1 / (rank + 2), "label": look.label(stroke.series.name)}
+            options: dict[str, Any] = {"zorder": 2 + 1 / (rank + 2), "label": look.label(stroke.series.name)}
             style = "steps-post" if stroke.in_steps else "default"
             ax.plot(*stroke.line, drawstyle=style, **pen.line(weight) | options)
         if stroke.marks:
@@ -116,11 +116,12 @@ def _strokes(ax: Axes, frame: Frame, look: Look, weight: float) -> None:
 
 
 def _legend(owner: Axes, host: Axes, legend: Legend, weight: float) -> None:
+    no_line: dict[str, Any] = {"linestyle": ""}
     handles = [
         Line2D(
             [],
             [],
-            **entry.pen.line(weight) | ({} if entry.has_line else {"linestyle": ""}),
+            **entry.pen.line(weight) | ({} if entry.has_line else no_line),
             **_marks(entry.pen if entry.has_marks else replace(entry.pen, marker="none"), weight),
         )
         for entry, _ in legend.entries

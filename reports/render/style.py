@@ -30,7 +30,8 @@ class HouseFigure(Figure):
     """
 
     def __init__(self, size: Sequence[float], is_sized: bool = False) -> None:
-        super().__init__(figsize=(size[0], size[1]), layout="none")
+        super().__init__(figsize=(size[0], size[1]))
+        self.set_layout_engine("none")
         self.is_sized = is_sized
         self.was_shown = False
 

@@ -5,14 +5,13 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ...results.errors import ResultsError
-from ..table import Marked, Ratio, Table, ratio_of, show
+from ..table import Marked, Table
 from .escape import for_latex, for_markdown, printable
 from .files import file_stems, write_text
 from .latex import latex_table, latex_tabular
 from .markdown import markdown_table
 from .spreadsheet import write_csv
 
-__all__ = ["Ratio", "Table", "ratio_of", "save_table", "show"]
 #: More rows than this do not fit on a page.
 _MOST_IN_A_FLOAT = 50
 

@@ -41,7 +41,7 @@ def build(kind: str, profile: "Profile", **options: Any) -> "View":
 def reported(profile: "Profile", *, after_run: bool = False, skip: Collection[str] = ()) -> list["View"]:
     """Every view that the results allow, in the order of a report, but for the kinds named in `skip`."""
     modules = [_module(kind) for kind in kinds() if kind not in skip]
-    views = []
+    views: list[View] = []
     for module in sorted((each for each in modules if hasattr(each, "PLACE")), key=lambda each: each.PLACE):
         wanted = getattr(module, "AFTER_RUN", False) if after_run else True
         if wanted(profile) if callable(wanted) else wanted:

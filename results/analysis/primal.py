@@ -14,7 +14,7 @@ _SAME = 1e-9
 def primal_gaps(values: np.ndarray, best: float | np.ndarray) -> np.ndarray:
     """|value − best| / max(|value|, |best|), or 1 if the signs differ."""
     distances = np.abs(values - best)
-    gaps = np.minimum(distances / np.maximum(np.maximum(np.abs(values), abs(best)), _SAME), 1.0)
+    gaps = np.minimum(distances / np.maximum(np.maximum(np.abs(values), np.abs(best)), _SAME), 1.0)
     return np.where(distances <= _SAME, 0.0, gaps)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ResultsError
-from ..table import CONFIRMED, PENDING, SOLVED
+from ..table import CONFIRMED, PENDING, SOLVED, Results
 from .primal import primal_gaps
 from .profile import Profile
 
@@ -46,7 +46,7 @@ def solves_of(profile: Profile) -> pd.DataFrame:
             status=solves["status"].mask(over & solves["status"].isin(CONFIRMED), "time_limit")
         )
     if "objective" in solves and "primal_gap" not in solves:
-        solves = solves.assign(primal_gap=_primal_gaps(solves))
+        solves = solves.assign(primal_gap=_primal_gaps(solves, profile.results))
     ranks = {name: rank for rank, name in enumerate(profile.algorithms)}
     return solves.sort_values("algorithm", key=lambda names: names.map(ranks), kind="stable")
 
@@ -63,13 +63,17 @@ def numbers(solves: pd.DataFrame, column: str) -> pd.Series:
     return reduce(lambda total, more: total.add(more, fill_value=0), values)
 
 
-def _primal_gaps(solves: pd.DataFrame) -> pd.Series:
-    """The gap to the best value that is known or, failing that, to a solved one."""
-    values = numbers(solves, "objective").where(solves["status"].isin(_WITH_A_POINT))
+def _primal_gaps(solves: pd.DataFrame, results: Results) -> pd.Series:
+    """The gap to the best value that is known or, failing that, to a solved one. With no point it is 1."""
+    # Where a run's solver stopped at a limit, only a tree search's point is known to be feasible.
+    has_iterates = bool(results.runs) and "incumbents" not in results.holds
+    has_point = solves["status"].isin(_WITH_A_POINT[:2] if has_iterates else _WITH_A_POINT)
+    values = numbers(solves, "objective").where(has_point)
     if "incumbents" in solves:
         values = values.mask(solves["incumbents"] == 0)
     best = values.where(solves["status"] == SOLVED).groupby(solves["problem"]).transform("median")
     for column in ("best_known", "best_value"):
         best = numbers(solves, column).fillna(best) if column in solves else best
     with np.errstate(invalid="ignore"):
-        return pd.Series(primal_gaps(values.to_numpy(), best.to_numpy()), solves.index)
+        gaps = pd.Series(primal_gaps(values.to_numpy(), best.to_numpy()), solves.index)
+    return gaps.mask(values.isna() & best.notna() & ~solves["status"].isin([*CONFIRMED, "unsupported"]), 1.0)

@@ -164,10 +164,13 @@ def test_a_feasible_point_has_its_gap_and_its_primal_integral_as_it_is(tmp_path)
     cells = [
         search("p", "exact", 3, "solved", [(1, 20), (3, 10)], 0, 5),
         search("p", "dive", 0.5, "feasible", [(0.5, 12.5)], None, 0),
+        timed("p", "lost", 1, status="error"),
     ]
     run = store_cells(tmp_path / "run", cells).folder
     assert re.search(r"dive +1 +1 +20% +20% +20%", invoke("profile", run).stdout)
-    dive = written(run, "s.csv", "--columns", "solved,primal_gap,primal_integral").iloc[1]
+    table = written(run, "s.csv", "--columns", "solved,primal_gap,primal_integral")
+    dive = table.iloc[1]
+    assert table["primal_gap"].iloc[2] == 1
     assert dive.tolist() == ["dive", 0, pytest.approx(0.2), pytest.approx(0.5 + 9.5 * 0.2)]
 
 
