@@ -6,6 +6,7 @@ criteria and the costs, and not with their product.
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -34,10 +35,23 @@ from .packing import pack_numbers, pack_table, pack_view
 from .reasons import reason_for
 
 #: The kinds of view that the page's scripts compute for themselves.
-_IN_THE_BROWSER = ("performance", "budget", "counted", "conflicts", "pairs", "nested", "groups", "failures")
+_IN_THE_BROWSER = (
+    "performance",
+    "budget",
+    "counted",
+    "conflicts",
+    "pairs",
+    "nested",
+    "groups",
+    "failures",
+    "scatter",
+)
 #: The costs that have several samples for each solve.
 _SAMPLED = ("time", "cpu_time")
-_NO_COSTS = {"seed", "tolerance", "sitting", "objective", "residual", "bound", "best_value"}
+#: The numbers that identify a solve or describe its answer, and so are no costs.
+_NO_COST = re.compile(
+    r"seed|tolerance|sitting|bound|best_known|.*_value|.*(objective|residual|violation|error|gap|:).*"
+)
 #: The points of all convergence curves together, and the fewest and the most of one.
 _POINTS, _FEWEST_POINTS, _MOST_POINTS = 60_000, 10, 300
 
@@ -126,11 +140,11 @@ def _cost_names(results: Results) -> list[str]:
     """The present cost, those that the suites name, the times, and then every other amount that was stored."""
     solves = results.solves
     measures = tuple(f"{name}_" for run in results.runs for name in run.criteria)
-    taken = _NO_COSTS | {name for run in results.runs for name in run.problems}
+    taken = {name for run in results.runs for name in run.problems}
     stored = [
         name
         for name, values in solves.select_dtypes("number").items()
-        if name not in taken and not name.startswith(measures) and ":" not in name
+        if name not in taken and not name.startswith(measures) and not _NO_COST.fullmatch(name)
         if values.max() > 0 and values.min() >= 0
     ]
     planned = [name for run in results.runs for name in run.plan.get("costs", ()) if name in solves]

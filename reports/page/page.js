@@ -28,7 +28,7 @@ function fillMenu(id, options, chosen) {
 }
 
 function fillField(id, key) {
-  const text = address.get(key) ?? "";
+  const given = address.get(key) ?? "", text = byId(id).type === "number" && !Number.isFinite(Number(given)) ? "" : given;
   if (byId(id).value !== text) byId(id).value = text;
 }
 

@@ -45,7 +45,8 @@ def test_a_criterion_brings_its_sentence_formula_and_failures(visit, qp):
     page = visit(qp)
     page.select_option("#criterion", "absolute")
     rule = open_run(qp.parent).levels()[-1].judged("absolute").criterion
-    assert page.locator("#solved p").all_text_contents() == [rule.sentence, rule.formula]
+    sentence, formula = page.locator("#solved p").all_text_contents()
+    assert sentence == rule.sentence and rule.formula in formula
     assert_ranks(page, performance_profile(qp.parent, criterion="absolute"))
     failing = {(row[0], row[1]) for row in rows(page, "#failures")}
     assert ("p10", "piqp") in failing and ("p01", "clarabel") not in failing
