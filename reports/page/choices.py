@@ -22,7 +22,7 @@ from ...results.analysis.histories import accuracies, work_unit
 from ...results.analysis.means import terms_of_mean
 from ...results.analysis.noise import measure_noise
 from ...results.analysis.profile import Profile, performance_profile
-from ...results.analysis.solves import solves_of
+from ...results.analysis.solves import numbers, solves_of
 from ...results.errors import ResultsError
 from ...results.reading.sources import read_results
 from ...results.store.database import FILE_NAME
@@ -61,7 +61,8 @@ def pack_tolerances(profile: Profile) -> list[dict[str, Any]]:
     results = profile.results
     if results.origin is None or len(results.runs) < len(results.sources):
         verdicts = _pack_verdicts(results, profile, "")
-        costs = [_pack_cost(results, profile) | _given_terms(profile)]
+        cost = {"name": results.cost, "label": results.label, **_pack_cost(results.costs, results, profile)}
+        costs = [cost | _given_terms(profile)]
         return [_pack_tolerance("", [verdicts], costs, profile, profile)]
     sources, options = list(map(_opened, results.origin[0])), dict(results.origin[1])
     where, own = dict(options.get("where") or {}), results.runs[0].plan.get("tolerance")
@@ -103,30 +104,35 @@ class _Reader:
         # Every success has a time, whereas it may lack another cost.
         by_time = {} if own.cost == "time" or self.options.get("fail_at") else {"cost": "time"}
         first, *others = _criteria(own)
-        verdicts = [_pack_verdicts(self.read(**by_time) if by_time else own, page, first)]
+        timed = self.read(**by_time) if by_time else own
+        verdicts = [_pack_verdicts(timed, page, first)]
         for other in others:
             with suppress(ResultsError):
                 verdicts.append(_pack_verdicts(self.read(criterion=other, **by_time), page, other))
-        return _pack_tolerance(name, verdicts, list(self._costs(own, terms)), profile, page)
+        return _pack_tolerance(name, verdicts, list(self._costs(own, timed, terms)), profile, page)
 
     def _ranked(self, results: Results, terms: dict[str, float]) -> Profile:
         profile = performance_profile(results, floor=terms.get("floor"), shift=terms.get("shift"))
         algorithms = [name for name in profile.algorithms if name in self.page.costs]
         return profile.among(algorithms, profile.costs.index.intersection(self.page.costs.index))
 
-    def _costs(self, own: Results, terms: dict[str, float]) -> Iterator[dict[str, Any]]:
+    def _costs(self, own: Results, timed: Results, terms: dict[str, float]) -> Iterator[dict[str, Any]]:
+        """Each cost of every solve, whatever its status, as the median over the seeds."""
         solves = own.solves
-        anyhow = {"success": list(solves["status"].unique()) or None, "fail_at": None, "criterion": None}
-        for name in _cost_names(own):
-            with suppress(ResultsError):
-                if name == own.cost:
-                    packed = _pack_cost(self.read(**anyhow), self.page)
-                    yield packed | _limits(own) | terms
-                elif name in _SAMPLED:
-                    yield _pack_cost(self.read(**anyhow, cost=name), self.page)
-                else:
-                    medians = solves.groupby(["problem", "algorithm"])[name].median().unstack()
-                    yield {"name": name, "label": own.with_unit(name), "values": _pack(medians, self.page)}
+        amounts = {name: numbers(solves, name) for name in _cost_names(own)}
+        medians = pd.DataFrame(amounts).groupby([solves["problem"], solves["algorithm"]]).median()
+        for name in amounts:
+            read = {timed.cost: timed, own.cost: own}.get(name)
+            if read is None and name in _SAMPLED:
+                with suppress(ResultsError):
+                    read = self.read(cost=name, fail_at=None, criterion=None)
+            packed = _pack_cost(medians[name].unstack(), read, self.page)
+            yield {
+                "name": name,
+                "label": own.with_unit(name),
+                **packed,
+                **(terms if name == own.cost else {}),
+            }
 
 
 def _criteria(results: Results) -> list[str]:
@@ -166,17 +172,17 @@ def _pack(frame: pd.DataFrame, page: Profile) -> str:
     return pack_numbers(frame.reindex(index=page.costs.index, columns=page.algorithms).to_numpy(float).T)
 
 
-def _limits(results: Results) -> dict[str, Any]:
-    return {"limit": results.limit and max(results.limit, results.timed_out), "timedOut": results.timed_out}
-
-
-def _pack_cost(results: Results, page: Profile) -> dict[str, Any]:
-    packed = {"name": results.cost, "label": results.label, "values": _pack(results.costs, page)}
-    costs, floor, *_ = terms_of_mean(results.costs.fillna(math.inf), None)
+def _pack_cost(values: pd.DataFrame, results: Results | None, page: Profile) -> dict[str, Any]:
+    """`results` that were read for this cost add its limit, and the noise that its samples show."""
+    packed: dict[str, Any] = {"values": _pack(values, page)}
+    if results is None:
+        return packed
+    costs, floor, *_ = terms_of_mean(values.fillna(math.inf), None)
     if noise := measure_noise(costs, results.samples, floor, costs.columns):
         for name in ("low", "high", "error"):
             packed[name] = _pack(pd.DataFrame(getattr(noise, name), costs.index, costs.columns), page)
-    return packed | _limits(results)
+    limit = results.limit and max(results.limit, results.timed_out)
+    return packed | {"limit": limit, "timedOut": results.timed_out}
 
 
 def _pack_verdicts(results: Results, page: Profile, name: str) -> dict[str, Any]:

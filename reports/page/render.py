@@ -22,9 +22,8 @@ _SHARED_SCRIPTS = ("elements.js", "address.js", "analysis.js", "table.js", "plot
 _SETTING = re.compile(r".+ \(([^()]+)\)")
 
 
-def render_page(profile: Profile | Sequence[Profile], title: str, look: Look | None = None, **_: Any) -> str:
+def render_page(profile: Profile, title: str, look: Look | None = None) -> str:
     """The page that opens on `profile`. If that is of runs, it offers their other tolerances, criteria and costs."""
-    profile = profile if isinstance(profile, Profile) else profile[0]
     results, names = profile.results, profile.algorithms
     look = look if look and look.roster else (look or Look()).for_results(results)
     tolerances = pack_tolerances(profile)

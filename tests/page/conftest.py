@@ -21,7 +21,7 @@ def tabs(needs):
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=needs("chromium"), args=QUIET)
         context = chromium.new_context(offline=True)
-        context.set_default_timeout(120_000)
+        context.set_default_navigation_timeout(120_000)
         yield context, {}, []
         chromium.close()
 
