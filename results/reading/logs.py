@@ -76,6 +76,7 @@ def read_logs(logs: Sequence[Log], request: Request, known: Mapping[str, KnownOp
     signs = _signs(cells, solves)
     found = [_improving(solve, sign) for solve, sign in zip(solves, signs, strict=True)]
     cells = _with_progress(cells, solves, found, signs, known)
+    notes += [f"--status-column has no effect on {name}."] * (request.status_column not in (None, "status"))
     notes += _doubts(cells, signs, np.array([solve.local for solve in solves]))
     sheet = filtered(Sheet(name, cells, decimal="."), request)
     cells = sheet.frame

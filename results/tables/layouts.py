@@ -20,7 +20,7 @@ from .summaries import without_remarks
 from .verdicts import holds_statuses
 from .wide import algorithm_columns, read_bare, read_wide
 
-_RUN_COLUMNS = {"problem", "algorithm", "status", "time", "iterations", "objective", "residual", "message"}
+_RUN_COLUMNS = {"problem", "algorithm", "status", "time", "iterations", "objective", "message"}
 
 
 def read_table(sheet: Sheet, request: Request) -> Source:
@@ -29,11 +29,13 @@ def read_table(sheet: Sheet, request: Request) -> Source:
     early = {name: value for name, value in request.where.items() if sheet.find(name)}
     sheet = filtered(without_remarks(sheet), replace(request, where=early))
     request = replace(request, where={name: own for name, own in request.where.items() if name not in early})
-    if set(sheet.frame.columns) >= _RUN_COLUMNS:
+    of_logs = {"path", "repeat", "time_limit"} <= set(sheet.frame)
+    if set(sheet.frame) >= _RUN_COLUMNS and (of_logs or "residual" in sheet.frame):
         success, status = request.success or CONFIRMED, request.status_column or "status"
         source = read_long(filtered(sheet, request), replace(request, success=success, status_column=status))
         # A run charges its limit, however long a solve took to stop, and its table must give the same means.
-        return replace(source, doubtful=(), checked=True, timed_out=source.timed_out * (not request.fail_at))
+        timed_out = 0.0 if request.fail_at or of_logs else source.timed_out
+        return replace(source, doubtful=(), checked=not of_logs, timed_out=timed_out)
     if not sheet.find(*names.ALGORITHM_COLUMNS) and not request.algorithm_column:
         groups = find_groups(sheet, request, sheet.named(request.problem_column))
         cost = sheet.find(*COST_COLUMNS)

@@ -203,7 +203,8 @@ def _is_status(sheet: Sheet, column: str, problems: NDArray[np.integer], request
         return len(spelt) > 1 or kinds[0] is not None
     if set(spelt) & {word.casefold() for word in request.success}:
         return True
-    if _is_flag(spelt) or not holds_statuses(sheet, column) or column in names.SETTING:
+    other_role = column in names.SETTING or column in names.PROVENANCE
+    if other_role or _is_flag(spelt) or not holds_statuses(sheet, column):
         return False
     pairs = np.unique(problems.astype(np.int64) * len(spelt) + sheet.words(column).codes)
     by_solve = len(pairs) > len(np.unique(problems))

@@ -77,7 +77,7 @@ def parquet_frame(data: bytes, name: str) -> pd.DataFrame:
         import pyarrow
         import pyarrow.parquet
     except ImportError:
-        raise ResultsError(f"{name} is a Parquet file, which needs pyarrow: pip install pyarrow") from None
+        raise ResultsError(f"{name} is a Parquet file, which needs pip install '.[parquet]'") from None
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
         sizes = [file.metadata.row_group(k).total_byte_size for k in range(file.num_row_groups)]

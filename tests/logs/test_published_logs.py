@@ -5,7 +5,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
+from rhotau.harness.cli import main
 from rhotau.results import read_results
 from rhotau.results.reading.files import log_in
 from rhotau.results.reading.logs import read_log
@@ -51,6 +53,13 @@ def test_five_solvers_agree_on_the_problems_that_they_share(data):
     assert np.allclose(solved.min(), solved.max(), rtol=1e-8)
     assert solved.first()[["bab5", "dfn-gwin-UUM", "satellites1-25"]].tolist() == [-106411.8401, 38752, -5]
     assert Counter(cells["status"]) == {"solved": 35, "infeasible": 8, "time_limit": 7, "memory_limit": 3}
+
+
+@pytest.mark.parametrize("name", ["highs", "gurobi/grid"])
+def test_the_export_of_logs_reads_back_alike(data, name, tmp_path):
+    CliRunner().invoke(main, ["export", str(data / "logs" / name), "--out", str(tmp_path / "all.csv")])
+    logs, table = read_results(data / "logs" / name), read_results(tmp_path / "all.csv")
+    assert (table.costs.to_dict(), table.limit) == (logs.costs.to_dict(), logs.limit)
 
 
 def test_cp_sat_reports_a_wide_gap(data):
