@@ -12,12 +12,13 @@ from ..arrays import Floats
 from ..linear.hessian import is_convex
 from ..linear.model import Constraints, Model
 from ..linear.structure import blocks
+from ..linear.sums import EPSILON
 from ..problem import Verdict
 from ..solution import Solution
 from .budget import NOT_AUDITED, OutOfTime, budget
 from .certificates import find_feasibility, has_ray, is_certificate, offered_vector, proves_infeasible
 from .duality import Lagrangian, polished_bound
-from .objective import block_values, errors, rounding, scales
+from .objective import block_values, errors, rounding, scale, scales
 from .optimum import REFERENCE, Range, ranges
 from .reference import SIMPLEX
 from .thresholds import ACCURATE, FEASIBLE, LAST_BITS, MOVED_ALLOWANCE, SOLVER_NOISE
@@ -245,17 +246,13 @@ def _known_optimum(model: Model, values: Floats) -> tuple[float, float, float]:
     """Relative to the known optimum: the objective's error, half its last digit, and the same if zeros were cut."""
     if model.optimum is None:
         return math.inf, 0.0, 0.0
-    targets, written = (
-        np.append(values[:-1], model.signed(model.optimum)),
-        Decimal(repr(model.optimum)).normalize(),
-    )
-    # A large constant must not loosen the comparison.
-    size = min(scales(model, targets)[-1], scales(model, targets - (values[-1] - values[:-1].sum()))[-1])
+    target, written = model.signed(model.optimum), Decimal(repr(model.optimum)).normalize()
+    # Neither a large constant nor the cost of the fixed variables may loosen the comparison.
+    size = min(scale(model, target), scale(model, target - values[-1] + values[:-1].sum()))
+    error = max(abs(values[-1] - target) - EPSILON * abs(target), 0.0) / size
     digits = len(written.as_tuple().digits)
-    last, usual = (
-        0.5 * 10.0 ** (written.adjusted() + 1 - n) / size for n in (digits, max(digits, _USUAL_DIGITS))
-    )
-    return float(errors(model, values, targets)[-1] * scales(model, targets)[-1] / size), last, usual
+    last, usual = (0.5 * 10.0 ** (written.adjusted() + 1 - n) for n in (digits, max(digits, _USUAL_DIGITS)))
+    return math.inf if math.isnan(error) else float(error), last / size, usual / size
 
 
 def _is_exact(system: Constraints, x: Floats) -> bool:

@@ -52,7 +52,11 @@ def rounding(model: Model, x: Floats) -> Floats:
     return block_sums(model, 2 * EPSILON * np.abs(gradient(model, x) * x))
 
 
-@np.errstate(all="ignore")
+def scale(model: Model, target: float) -> float:
+    """The last of `scales`. A unit is at most 1, so it is looked for only below that."""
+    return abs(target) if abs(target) >= 1 else max(abs(target), float(objective_units(model)[-1]))
+
+
 def scales(model: Model, targets: Floats) -> Floats:
     """The divisors of the errors: the size of each target, or its block's unit if that is more."""
     return np.asarray(np.maximum(np.abs(targets), objective_units(model)))

@@ -80,13 +80,13 @@ class LinearSystem(Constraints, Problem):
             "violated": int(np.count_nonzero(distances > tolerance)),
         }
         if largest == 0:
-            return Verdict(largest, measures=measures)
+            return Verdict(largest, measures=measures, basis=claims.POINT)
         worst, rows = int(np.argmax(distances)), self.A.shape[0]
         message = f"x[{worst - rows}] is out of bounds by {largest:.3g}"
         if worst < rows:
             norm = row_norms(self.A[[worst]])[0]
             message = f"row {worst} is violated by {largest * norm:.3g}, relative to its norm {norm:.3g}"
-        return Verdict(largest, message=message, measures=measures)
+        return Verdict(largest, message=message, measures=measures, basis=claims.POINT)
 
     check_feasible = check
 

@@ -12,13 +12,13 @@ from ..check import claims
 from ..check.budget import charged_to
 from ..check.criteria import FOR_PROGRAMS, Criterion, Measured
 from ..check.objective import objective as objective_at
+from ..check.objective import scale
 from ..check.residuals import kkt_measures
 from ..errors import InputError
 from ..feasibility.system import LinearSystem
 from ..linear.hessian import require_convex, symmetric_hessian
 from ..linear.model import Model
 from ..linear.sets import Box
-from ..linear.units import objective_units
 from ..problem import Problem, Verdict
 from ..solution import Solution
 
@@ -115,10 +115,7 @@ class Program(Model, Problem):
         return Measured(-value if self.maximize else value, measures, self.optimum)
 
     def objective_slack(self, objective: float, tolerance: float) -> float:
-        # A unit is at most 1, and takes long to find.
-        return tolerance * max(
-            abs(objective), float(objective_units(self)[-1]) if abs(objective) < 1 else 1.0
-        )
+        return tolerance * scale(self, objective)
 
     def check_infeasible(self, solution: Solution, tolerance: float) -> Verdict:
         with charged_to(self):

@@ -148,7 +148,7 @@ def test_a_verdict_names_its_basis_and_its_numbers_add_up(problem, x):
     excess, divisor = re.search(
         r"by ([-+.e\d]+)[^,]*, relative to (?:its norm )?([-+.e\d]+)", judged.message
     ).groups()
-    assert judged.status == "wrong" and (judged.basis or isinstance(problem, LinearSystem))
+    assert judged.status == "wrong" and judged.basis
     assert float(excess) / float(divisor) == pytest.approx(judged.residual, rel=0.01)
 
 
@@ -259,3 +259,16 @@ def test_blocks_are_the_components_of_the_graph_without_its_fixed_variables(seed
     expected = connected_components(1.0 * free.T @ free + Q * np.outer(is_free, is_free))[1]
     assert np.array_equal(*(np.equal.outer(labels, labels) for labels in (found.columns, expected)))
     assert all(found.rows[i] == found.columns[j] for i, j in np.argwhere(free))
+
+
+@pytest.mark.parametrize("Q", [None, np.eye(2)])
+@pytest.mark.parametrize("rows", [0, 1])
+def test_programs_with_no_entries_or_no_freedom_are_judged(rows, Q):
+    boxed, fixed = (Program(LinearSystem(np.zeros((rows, 2)), -1, 1, 1, upper), 1, Q) for upper in (2, 1))
+    for dual in (None, np.zeros(rows)):
+        assert (
+            verdict(boxed, [1, 1], dual=dual).status == verdict(fixed, [1, 1], dual=dual).status == "solved"
+        )
+        assert verdict(boxed, [1, 2], dual=dual).status == verdict(fixed, [1, 2], dual=dual).status == "wrong"
+    for claim in (Status.INFEASIBLE, Status.UNBOUNDED):
+        assert verdict(boxed, status=claim).status == verdict(fixed, status=claim).status == "wrong"

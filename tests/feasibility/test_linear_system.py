@@ -58,7 +58,7 @@ def test_the_measures_are_euclidean_distances_to_rows_and_bounds():
     system = LinearSystem([[3, 4], [1, 0], [0, 0]], [10, -INF, -1], [INF, 7, 1], lower=[-INF, 0.5])
     found = verdict(system, [0, 0])
     assert found.status == "wrong" and "row 0" in found.message
-    assert found.measures == {"max_distance": 2, "sum_distance": 2.5, "violated": 2}
+    assert found.measures.items() >= {"max_distance": 2, "sum_distance": 2.5, "violated": 2}.items()
     assert "x[1] is out of bounds" in verdict(system, [4, 0.49]).message
     assert verdict(system, [4, 0.5 - 9e-6]).status == "solved"
 
