@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...problems.feasibility.infeasibility import FEASIBLE
+from ...problems.check.claims import check_feasible
+from ...problems.check.thresholds import FEASIBLE
+from ...problems.check.violations import violations
 from ...problems.feasibility.system import LinearSystem
-from ...problems.feasibility.violations import violations
 from ...problems.judge import Judgement, judge
-from ...problems.program.check import check_feasible
 from ...problems.program.problem import Program
 from ...problems.solution import Solution, Status
 from ..solving import as_claim, solve
@@ -37,7 +37,7 @@ def find_feasible(
 
     solved = judgement.status is Status.SOLVED
     is_exact = (
-        solved and violations(system, np.asarray(claim.x, float), FEASIBLE, reach=1.0).max() <= FEASIBLE
+        solved and violations(system, np.asarray(claim.x, float), FEASIBLE, reach=1.0).largest <= FEASIBLE
     )
     # The failure of a method that was asked for by name is the result.
     has_failed = algorithm != "auto" and judgement.status not in _DECIDED

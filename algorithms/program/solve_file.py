@@ -4,10 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...problems.arrays import Floats
+from ...problems.check.violations import describe_excess
 from ...problems.errors import InputError
 from ...problems.feasibility.system import LinearSystem
-from ...problems.feasibility.violations import describe_worst, row_excess
 from ...problems.integer.problem import IntegerProgram
 from ...problems.integer.reading import integer_program_of
 from ...problems.judge import Judgement, judge
@@ -81,13 +80,7 @@ def _summary(
         "status": f"{result.status}{' (confirmed by the check)' * (proved or solved)}",
         "objective": "" if result.objective is None else f"{result.objective:.10g}{f' ({sense})' * solved}",
         "residual": "" if result.residual in (None, np.inf) or proved else f"{result.residual:.2g}",
-        "violation": _largest_violation(system, names, np.asarray(claim.x, float)) if solved else "",
+        "violation": describe_excess(system, np.asarray(claim.x, float), _NOTABLE, names) if solved else "",
         "iterations": "" if claim.iterations is None else f"{claim.iterations:,}",
         "message": result.message,
     }
-
-
-def _largest_violation(system: LinearSystem, names: tuple[str, ...], x: Floats) -> str:
-    """The check is relative, so what it lets pass may still be much in the units of the file."""
-    excess = np.append(row_excess(system, x)[0], np.abs(x - np.clip(x, system.lower, system.upper)))
-    return describe_worst(system, x, excess, names) if excess.max() > _NOTABLE else ""
