@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..feasibility.constraints import Constraints
+from ..linear.model import Constraints
 from .data import IntegerData, Mask, OrderedSet
 from .points import FEASIBILITY
 
