@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullFormatter
 
 from ...results.comparison.findings import Comparison, Finding
+from ...results.comparison.primal_progress import BETTER, GAP, WORSE, PrimalChange
 from ...results.comparison.timing import Speed, Timing
 from ..render.escape import for_matplotlib
 from ..render.pens import COLOURS
@@ -24,7 +25,7 @@ _LOOKS = {
 
 
 def plot_comparison(comparison: Comparison) -> Figure:
-    """Times before and after, and their ratio. With no times, the problems gained and lost, and iterations."""
+    """Times before and after, and their ratio. With no times, the gaps, or else statuses and iterations."""
     findings = list(comparison.findings)
     if len(findings) > _MOST_ROWS:
         findings = sorted(findings, key=lambda finding: not finding.regressions(comparison.policy))[
@@ -37,8 +38,11 @@ def plot_comparison(comparison: Comparison) -> Figure:
         for row, finding in enumerate(findings)
         if finding.timing and finding.timing.observations
     }
+    gaps = {row: own for row, finding in enumerate(findings) for own in finding.primal if own.measure == GAP}
     if timings:
         _draw_times(left, right, timings, comparison.policy.threshold)
+    elif gaps:
+        _draw_gaps(left, right, gaps)
     else:
         _draw_counts(left, right, findings)
     names = [for_matplotlib(f"{finding.algorithm}, {family_name(finding)}") for finding in findings]
@@ -74,6 +78,20 @@ def _draw_times(left: Axes, right: Axes, timings: dict[int, Timing], threshold: 
         right.plot(100 * (timing.ratio - 1), row, marker, color=colour, markersize=5)
     shortest, longest = left.get_xlim()
     left.set_xlim(10 ** math.floor(math.log10(shortest)), 10 ** math.ceil(math.log10(longest)))
+
+
+def _draw_gaps(left: Axes, right: Axes, gaps: dict[int, PrimalChange]) -> None:
+    new_axes(left, "gap to the best known value, %", "", "Before (ring) and after")
+    new_axes(right, "new gap over old", "", "Change, with its interval")
+    right.axvline(1, color="#999999", linewidth=0.8)
+    for row, gap in gaps.items():
+        colour, marker = _LOOKS[Speed({WORSE: "slower", BETTER: "faster"}.get(gap.verdict, gap.verdict))]
+        left.plot([100 * gap.old, 100 * gap.new], [row, row], color=colour, linewidth=1)
+        left.plot(100 * gap.old, row, "o", color="#555555", markerfacecolor="white", markersize=7)
+        left.plot(100 * gap.new, row, marker, color=colour, markersize=4)
+        right.plot([gap.low, min(gap.high, 1e4)], [row, row], "|-", color=colour)
+    right.set_xscale("log")
+    right.set_xlim(min(right.get_xlim()[0], 0.1), max(right.get_xlim()[1], 10))
 
 
 def _draw_counts(left: Axes, right: Axes, findings: Sequence[Finding]) -> None:
