@@ -50,9 +50,10 @@ def qp_run(folder):
         seconds = 1e-4 * (1 + k) ** 1.5 * factor * rng.lognormal(0, 0.4)
         times = [10.0] if k == 59 else seconds * rng.lognormal(0, 0.1, 3)
         error = tolerance * (5 if name == "piqp" and 10 <= k < 20 else 0.1)
-        counts = {"solve_time": 0.7 * seconds, "absolute_primal": error}
+        counts = {"solve_time": 0.7 * seconds}
+        facts = {"claimed": claimed, "criteria": {"absolute_primal": error}}
         counts |= {} if name == "highs" else {"factorizations": int(rng.integers(9))}
-        more = {"counts": counts, "tolerance": tolerance, "facts": {"claimed": claimed}, "objective": 1.0}
+        more = {"counts": counts, "tolerance": tolerance, "facts": facts, "objective": 1.0}
         more |= {"message": "row 3 is violated" * (status == "wrong"), "residual": error / 9}
         samples = [Sample(float(time), 0.9 * float(time)) for time in times]
         iterations = 4000 if status == "iteration_limit" else int(rng.integers(5, 40) * 9 / factor)
@@ -94,6 +95,7 @@ def search_run(folder):
             "nodes": int(40 * seconds),
             "gap": 0.05 * is_open,
             "incumbents": 2,
+            "best_known": 10.0,
             "first_solution_time": seconds / 9,
         }
         history = [(seconds / 9, 12.0), (seconds / 2, 10.0)]

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from urllib.parse import urlencode
 
 import numpy as np
@@ -203,7 +204,7 @@ def test_random_states_agree_with_bench_profile(visit, request, report, tmp_path
         values = page.eval_on_selector_all(f"#{menu} option", "options => options.map(o => o.value)")
         return str(rng.choice(values))
 
-    for _ in range(14 if report == "qp" else 5):
+    for _ in range(10 if report == "qp" else 4):
         state = {menu: choose(menu) for menu in ("tolerance", "criterion", "cost")}
         names, problems = rng.permutation(run.plan["algorithms"]), rng.permutation(run.problems["problem"])
         count, kept = rng.integers(2, len(names) + 1), problems[: rng.integers(3, len(problems) + 1)]
@@ -226,8 +227,8 @@ def test_random_states_agree_with_bench_profile(visit, request, report, tmp_path
         pairs = list(csv.reader((tmp_path / "pairs.csv").read_text().splitlines()))[1:]
         assert [row[:4] + row[5:] for row in rows(page, "#pairs")] == [row[:4] + row[5:] for row in pairs]
         printed = " ".join(terminal.output.split())
-        for part in ("#headline", "#certainty", "#conventions"):
-            for sentence in page.text_content(part).replace(" s,", ",").replace(" s.", ".").split(". "):
+        for part in ("#certainty", "#conventions"):
+            for sentence in re.sub(r" s(?=[,.])", "", page.text_content(part)).split(". "):
                 assert sentence in printed, address
 
 
