@@ -9,6 +9,7 @@ problems  The function `build(rng, n)`, which makes a problem of size n.
 sizes     The values of n.
 peers     The built-in algorithms to compare with.
 costs     The columns to draw a profile for and to gate, if not only the time.
+margin    The margin that `mine` declares, if any.
 plugin    The function `mine`, which takes the problem apart and calls a small textbook method.
 python    That method in Python.
 c         That method in C.
