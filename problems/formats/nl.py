@@ -114,8 +114,12 @@ def _first_integer(nonlinear: list[int], discrete: list[int], n: int) -> int:
 def _is_whole(header: _Header, body: bytes) -> bool:
     """Whether the file has all the linear terms that its header counts. Writers put them last."""
     if header.binary:
-        count = header.gradient_entries
-        return not count or body[-9 - 12 * count :].startswith(struct.pack("<cii", b"G", 0, count))
+        key, index = (b"G", 0) if header.gradient_entries else (b"J", header.constraints - 1)
+        counts = [header.gradient_entries] if header.gradient_entries else range(1, header.variables + 1)
+        is_last = (
+            body.startswith(struct.pack("<cii", key, index, count), -9 - 12 * count) for count in counts
+        )
+        return not (header.gradient_entries or header.jacobian_entries) or any(is_last)
     segments = re.findall(rb"(?m)^([JG])\d+[ \t]+(\d+)\n((?:\d+[ \t]+\S+\n)*)", body)
     found = {key: sum(terms.count(b"\n") for own, _, terms in segments if own == key) for key in (b"J", b"G")}
     return (

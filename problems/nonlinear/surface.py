@@ -26,6 +26,8 @@ _DRIFT = 1e-13
 _FIRST_STEP = 0.05
 #: The most steps of a walk, and the most corrections that bring one step back to the constraints.
 _MOST_TRIALS = 24
+#: Doubling a step multiplies a smooth rise by 4 or so. A rise from nothing to this much more is an edge.
+_EDGE = 1000
 #: Walks along the axes move the variables in at most this many groups, so that their cost is that of a few calls.
 _GROUPS = 20
 
@@ -50,7 +52,7 @@ def walk(
 ) -> tuple[float, Vector]:
     """The lowest value and point along ever longer multiples of `step`, until f rises by `noise` or x is blocked.
 
-    If f stays level and then rises, a dip may lie between, so the edge of the plateau is found by bisection.
+    If f stays level and then rises steeply, a dip may lie between, so the edge of the plateau is found by bisection.
     """
     best, last, level, risen = start, start[1], 0.0, math.inf
     for _ in range(_MOST_TRIALS):
@@ -60,7 +62,8 @@ def walk(
             blocked = np.abs(found[1] - last)[step != 0].sum() <= _NEAR * np.abs(step).sum()
             best, last, level = min(best, found, key=lambda pair: pair[0]), found[1], multiple
         else:
-            blocked, risen = not level or found[0] == math.inf, multiple
+            is_edge = risen < math.inf or _EDGE * noise < found[0] - start[0] < math.inf
+            blocked, risen = not (level and is_edge), multiple
         if blocked or (risen < math.inf and best[0] < start[0] - noise) or not seconds_left():
             break
     return best

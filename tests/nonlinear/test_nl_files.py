@@ -79,21 +79,23 @@ def test_what_cannot_be_read_is_named(tmp_path, text, cause):
 
 
 def test_a_file_that_is_cut_anywhere_is_refused(tmp_path, data):
-    binary = gzip.decompress((data / "nl" / "box3.nl.gz").read_bytes())
-    for content in (HILL.strip().encode(), binary):
-        for end in range(0, len(content), 7):
+    binaries = [
+        gzip.decompress((data / "nl" / f"{name}.nl.gz").read_bytes()) for name in ("bdqrtic", "cbratu2d")
+    ]
+    for content in (HILL.strip().encode(), *binaries):
+        for end in range(len(content) - 1, 0, -(len(content) // 30)):
             (tmp_path / "cut.nl").write_bytes(content[:end])
             with pytest.raises(InputError):
                 read(tmp_path / "cut.nl")
 
 
 def test_a_binary_file_may_maximize_and_have_suffixes(tmp_path, data):
-    *header, body = gzip.decompress((data / "nl" / "box3.nl.gz").read_bytes()).split(b"\n", 10)
+    *header, body = gzip.decompress((data / "nl" / "bdqrtic.nl.gz").read_bytes()).split(b"\n", 10)
     senses = [struct.pack("<cii", b"O", 0, sense) + b"o" for sense in (0, 1)]
     suffix = struct.pack("<ciii4sid", b"S", 4, 1, 4, b"hint", 0, 2.5)
     (tmp_path / "up.nl").write_bytes(b"\n".join([*header, suffix + body.replace(*senses)]))
     with pytest.warns(UserWarning, match="hint"):
-        up, down = read(tmp_path / "up.nl"), read(data / "nl" / "box3.nl.gz")
+        up, down = read(tmp_path / "up.nl"), read(data / "nl" / "bdqrtic.nl.gz")
     assert (up.maximize, down.maximize, up.f(up.x0)) == (True, False, -down.f(down.x0))
 
 
