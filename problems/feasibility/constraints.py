@@ -1,5 +1,0 @@
-"""Moved to linear/model.py."""
-
-from ..linear.model import Constraints
-
-__all__ = ["Constraints"]
