@@ -13,11 +13,10 @@ def default_problems(name: str, patterns: Sequence[str]) -> tuple[str, tuple[str
     suite = find_suite(name)
     if not patterns:
         # An option of the suite may have left none of them.
-        if suite.gate_problems and (
-            own := select_problems(suite, "standard", suite.gate_problems, lenient=True)
-        ):
-            return "standard", tuple(problem.name for problem in own)
-        return "quick", ()
+        own = tuple(
+            one for one in suite.gate_problems if select_problems(suite, "standard", [one], lenient=True)
+        )
+        return "standard" if own else "quick", own
     for scale in ("quick", "standard"):
         with contextlib.suppress(InputError):
             select_problems(suite, scale, patterns, lenient=False)

@@ -201,3 +201,33 @@ def test_every_output_has_the_verdict_and_keeps_names_as_text(make, tmp_path):
     assert (out / "comparison.png").read_bytes().startswith(b"\x89PNG")
     assert "(comparison.png)" in (out / "summary.md").read_text()
     assert summary.read_text().startswith("earlier step\n") and r"\<script\>\|a\_b" in summary.read_text()
+
+
+def test_the_solvers_own_time_and_a_chosen_cost_are_judged_between_runs(make):
+    def reporting(seconds, work):
+        return lambda problem, algorithm: {"counts": {"solve_time": seconds, "work": work}}
+
+    old, new = (
+        make(name, reporting(*own), ["a"]) for name, own in (("o", (0.01, 0.25)), ("new", (0.02, 0.3)))
+    )
+    assert regressions(old, new, status=1)["a", "x"] == ["slower in solve_time"]
+    assert regressions(old, new, "--cost", "work", status=1)["a", "x"] == ["more work"]
+    assert not regressions(old, new, "--cost", "work", "--threshold", "25%", status=0)
+    assert "must be reported" in invoke("compare", old, new, "--cost", "nodes", status=2).stderr
+
+
+def test_the_points_of_a_maximization_are_judged_between_runs(make):
+    def stopped(value):
+        counts = {"incumbents": 1, "evidence:sign": -1, "evidence:reached": value}
+        return lambda *_: {
+            "status": "time_limit",
+            "objective": value,
+            "counts": counts,
+            "history": [(0.1, value)],
+        }
+
+    good, poor = (
+        make(name, stopped(value), ["a"], time_limit=1.0) for name, value in (("good", 100), ("poor", 50))
+    )
+    assert regressions(good, poor, status=1)["a", "x"] == ["larger gap", "larger primal integral"]
+    assert not regressions(poor, good, status=0)

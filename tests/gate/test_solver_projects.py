@@ -80,9 +80,7 @@ def test_a_worse_point_on_an_unsolved_program_fails(bench, tmp_path):
 def test_every_built_in_suites_gate_problems_exist():
     for name, suite in all_suites().items():
         if suite.built_in and suite.gate_problems:
-            assert all(default_problems(name, [pattern])[1] for pattern in suite.gate_problems)
-            scale, problems = default_problems(name, ())
-            assert scale == "standard" and len(problems) >= len(suite.gate_problems), name
+            assert default_problems(name, ()) == ("standard", tuple(suite.gate_problems)), name
 
 
 def test_a_submodule_that_is_moved_and_made_worse_fails(bench, tmp_path, tmp_path_factory):
