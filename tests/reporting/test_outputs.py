@@ -128,7 +128,7 @@ def test_markdown_and_latex_reports(tmp_path):
     markdown = write_report(table, tmp_path / "r.md").read_text()
     assert r"a\_b \& 5% ranks first: it solved 2 of 2 problems" in markdown
     figures = re.findall(r"!\[.*\]\((.*)\)", markdown)
-    assert len(figures) == 4 and all((tmp_path / figure).is_file() for figure in figures)
+    assert len(figures) == 5 and all((tmp_path / figure).is_file() for figure in figures)
     latex = write_report(table, tmp_path / "r.tex").read_text()
     assert r"\addlegendentry{a\_b \& 5\%}" in latex and r"\$x\$ & 1 & 0 & 50.0\%" in latex
     assert sorted(re.findall(r"\\begin(\{\w+\})", latex)) == sorted(re.findall(r"\\end(\{\w+\})", latex))
