@@ -10,6 +10,7 @@ import pandas as pd
 from ..errors import ResultsError
 from ..reading.request import Request, Source
 from ..tables.sheet import Sheet
+from ..text.numbers import parse_number
 from .microbenchmarks import read_named_parts
 from .registry import register
 
@@ -23,12 +24,14 @@ def read_hyperfine(sheet: Sheet, request: Request) -> Source:
     notes = [f"{sheet.name} has no exit codes, so every command counts as solved."]
     if "exit_codes" in sheet.frame:
         try:
-            codes = [set(map(str, json.loads(own))) for own in sheet.words("exit_codes")]
+            codes = [
+                {parse_number(str(code)) for code in json.loads(own)} for own in sheet.words("exit_codes")
+            ]
         except (ValueError, TypeError):
             raise ResultsError(
                 f"{sheet.name}: exit_codes must be a list of numbers for each command"
             ) from None
-        frame, notes = frame.assign(status=["solved" if own <= {"0"} else "failed" for own in codes]), []
+        frame, notes = frame.assign(status=["solved" if own <= {0} else "failed" for own in codes]), []
     parts = _parts(sheet, request)
     if parts["command"].nunique() > 1:
         request = replace(request, algorithm_column=request.algorithm_column or "command")

@@ -91,7 +91,8 @@ def stacked(sheet: Sheet, groups: Groups) -> Sheet:
         columns[measure] = pd.concat(cells).to_numpy()
         origins |= {(algorithm, measure): column for algorithm, column in own.items()}
     frame = frame.assign(**{name: pd.Series(own, frame.index, own.dtype) for name, own in columns.items()})
-    return replace(sheet, frame=frame, origins=origins, levels={}, decimal=sheet.decimal_mark)
+    long = replace(sheet, frame=frame, origins=origins, levels={}, decimal=sheet.decimal_mark)
+    return long.reusing(sheet, algorithms)
 
 
 def _splits(column: str) -> Iterator[tuple[str, str, bool]]:

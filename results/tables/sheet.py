@@ -81,6 +81,18 @@ class Sheet:
     def noting(self, *notes: str) -> "Sheet":
         return replace(self, notes=(*self.notes, *notes))
 
+    def reusing(self, wide: "Sheet", algorithms: Sequence[str]) -> "Sheet":
+        """This sheet, stacked from `wide`, with what was parsed there. Parsing is most of the time of reading."""
+        size = len(wide.frame)
+        self._words["algorithm"] = pd.Categorical(algorithms, pd.Index(algorithms, dtype=object)).repeat(size)
+        for name in self.frame.columns.drop("algorithm"):
+            parts = [self.origins.get((algorithm, name), "") for algorithm in algorithms]
+            if all(part in wide._numbers for part in parts):
+                self._numbers[name] = np.concatenate([wide._numbers[part] for part in parts])
+            elif not any(parts) and name in wide._words:
+                self._words[name] = wide._words[name].take(np.tile(np.arange(size), len(algorithms)))
+        return self
+
     def only(self, rows: NDArray[np.bool_]) -> "Sheet":
         return replace(self, frame=self.frame[rows], decimal=self.decimal_mark)
 
