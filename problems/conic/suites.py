@@ -50,7 +50,7 @@ def _public(data_set: str, scale: str, quick: Collection[str], most_rows: float)
     repeats=1,
     from_file=read_conic,
     suffixes=with_compressed(".dat-s", ".sdpa"),
-    gate_problems=("qap5", "theta1", "truss2", "truss3", "truss5"),
+    gate_problems=("control2", "qap5", "truss2", "truss3", "truss6", "truss7"),
 )
 def sdp(scale: str, relax: bool = False) -> Iterator[Instance]:
     """The semidefinite programs of SDPLIB. `relax` lets your own files have integer variables."""
