@@ -3,7 +3,7 @@
 RHOTAU_DATA=… python benchmarks/page_redraw.py [--rounds N]
 
 "shown" ends when the browser has painted the headline, the profile and every table. "all" also waits for the
-figures further down. It needs Playwright, and chromium on PATH.
+figures further down, and "CPU" is the main thread's time for all. It needs Playwright, and chromium on PATH.
 """
 
 import argparse
@@ -18,7 +18,13 @@ from playwright.sync_api import sync_playwright
 from rhotau.reports import write_report
 from rhotau.results import performance_profile
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+]
 #: Each change is a control and the two values between which it goes to and fro.
 CHANGES = {
     "problems that contain": ("#filter", "Q", ""),
@@ -45,6 +51,18 @@ TIMED_CHANGE = """async ([selector, value]) => {
 }"""
 
 
+def timed(page, tools, selector, value):
+    def cpu_time():
+        return next(
+            each["value"]
+            for each in tools.send("Performance.getMetrics")["metrics"]
+            if each["name"] == "TaskDuration"
+        )
+
+    before = cpu_time()
+    return *page.evaluate(TIMED_CHANGE, [selector, value]), cpu_time() - before
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rounds", type=int, default=5)
@@ -59,14 +77,16 @@ def main():
         print(
             f"{len(profile.costs)} problems, {len(profile.algorithms)} algorithms; medians of {rounds}, in seconds"
         )
-        print(f"{'change':34}{'shown':>8}{'all':>8}")
+        print(f"{'change':34}{'shown':>8}{'all':>8}{'CPU':>8}")
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         for name, (selector, *values) in CHANGES.items():
-            times = [
-                [page.evaluate(TIMED_CHANGE, [selector, value]) for value in values] for _ in range(rounds)
-            ]
+            times = [[timed(page, tools, selector, value) for value in values] for _ in range(rounds)]
             for way, own in zip(("set", "cleared"), zip(*times, strict=True), strict=True):
-                shown, everything = map(median, zip(*own, strict=True))
-                print(f"{f'{name}, {way}':34}{shown:8.3f}{everything:8.3f}")
+                print(
+                    f"{f'{name}, {way}':34}"
+                    + "".join(f"{median(part):8.3f}" for part in zip(*own, strict=True))
+                )
         browser.close()
 
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from ...results.comparison.history import History
 from ..render.escape import for_matplotlib
 from ..render.style import new_axes
-from .history_panels import Line, along_axis, has_values, lines_of, measures, ticks
+from .history_panels import Line, Mark, along_axis, has_values, lines_of, measures, ticks
 
 #: Of a narrow panel.
 _MOST_TICKS = 6
@@ -47,7 +47,7 @@ def plot_history(history: History, algorithms: Sequence[str]) -> Figure:
                 axes.set_ylim(-0.05 * most, 1.08 * most)
                 axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
             else:
-                _scale_ratios(axes, [mark.value for line in lines for own in line.stretches for mark in own])
+                _scale_ratios(axes, [mark for line in lines for own in line.stretches for mark in own])
     for axes, width in zip(rows[-1], widths, strict=True):
         places, names = zip(*ticks(history, width * _MOST_TICKS), strict=True)
         axes.set_xticks(places, map(for_matplotlib, names), rotation=45, ha="right", rotation_mode="anchor")
@@ -65,9 +65,11 @@ def _draw_line(axes: Axes, line: Line) -> Artist:
     return drawn
 
 
-def _scale_ratios(axes: Axes, values: Sequence[float]) -> None:
-    known = list(filter(math.isfinite, values))
-    low, high = min(known) / 1.12, max(known) * 1.12
+def _scale_ratios(axes: Axes, marks: Sequence[Mark]) -> None:
+    # A very long bar may leave the panel, or it would flatten the line.
+    ends = ((max(mark.low, mark.value / 2), min(mark.high, 2 * mark.value)) for mark in marks)
+    known = [end for both in ends for end in both if math.isfinite(end)]
+    low, high = min(known) / 1.06, max(known) * 1.06
     axes.set_yscale("log")
     axes.set_ylim(low, high)
     axes.yaxis.set_major_locator(MaxNLocator(6) if high < 5 * low else LogLocator(subs=(1, 2, 5)))

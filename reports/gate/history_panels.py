@@ -13,7 +13,7 @@ from ..render.pens import COLOURS
 from .wording import ALL_FAMILIES, interval, ratio_text
 
 LEGEND = (
-    "A bar is the 95% interval of the step from the commit before, as in the table. A triangle marks a commit "
+    "A bar is the interval of the step from the commit before, as in the table. A triangle marks a commit "
     "that differs from the one before it, and a grey stripe one that was skipped."
 )
 

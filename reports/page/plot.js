@@ -100,7 +100,7 @@ function axisLayout({ label, ticks, suffix = "", whole: isWhole }, log, range) {
     ticksuffix: suffix, ...(isWhole && range && { dtick: Math.ceil(range[1] / 6) }),
     type: log ? "log" : "linear", ...(range && { range: log ? range.map(Math.log10) : range }),
     ...(log && decades > 0.7 && (decades < 2.3 ? { dtick: "D2", tickformat: "~g" } : { dtick: Math.ceil(decades / 7) })),
-    ...(ticks && { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => literal(text)) }),
+    ...(ticks && { tickangle: -45, tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => literal(text)) }),
   };
 }
 
@@ -114,12 +114,15 @@ function extentOf(columns, { scale, low, high }, log) {
   return log ? [low ?? first / margin, high ?? last * margin] : [low ?? first - margin, high ?? last + margin];
 }
 
+// A very long bar may leave the panel, or it would flatten the line.
+const endsOfBars = ({ bars = [], y }) => bars.map((ends) => ends.map((end, k) => Math.min(Math.max(end, y[k] / 2), 2 * y[k])));
+
 function figureOf(panel, width) {
   const { series, x, y, title = "" } = panel, shares = series[0]?.shape === "shares";
   const [logX, logY] = [x, y].map(({ scale, linear }) => !linear && ["log", "ratio"].includes(scale));
   const columns = (...keys) => series.flatMap((each) => keys.map((key) => each[key] ?? []));
   const rangeX = shares ? extentOfShares(series, x, logX) : extentOf(panel.diagonal ? columns("x", "y") : columns("x"), x, logX);
-  const rangeY = panel.diagonal ? rangeX : extentOf(columns("y"), y, logY);
+  const rangeY = panel.diagonal ? rangeX : extentOf([...columns("y"), ...series.flatMap(endsOfBars)], y, logY);
   const traces = shares ? tracesOfShares(series, rangeX, logX, panel.bands) : series.flatMap(tracesOfSeries);
   if (panel.diagonal && rangeX) {
     traces.unshift({ x: rangeX, y: rangeX, meta: "diagonal", mode: "lines", line: { color: GREY, width: 1 }, hoverinfo: "skip", showlegend: false });

@@ -142,7 +142,7 @@ function nestedView({ profile }) {
     name: "nested", title: "Nested profiles",
     explanation: "A profile compares each algorithm with the best alone, so it cannot rank the second against the third. " +
       "Each round here leaves out the winner of the one before, by the area under its curve (Gould and Scott).",
-    table: { header: ["round", "winner", "its wins", "runner-up", "its own wins"], rows, figures: [false, false, true, false, true] },
+    table: { header: ["round", "winner", "winner's wins", "runner-up", "runner-up's wins"], rows, figures: [false, false, true, false, true] },
   };
 }
 
