@@ -46,12 +46,13 @@ _IN_THE_BROWSER = (
     "failures",
     "scatter",
 )
-#: The costs that have several samples for each solve.
-_SAMPLED = ("time", "cpu_time")
+#: The costs that may have a limit, or several samples for each solve.
+_CLOCKS = ("time", "cpu_time", "solve_time")
 #: The numbers that identify a solve or describe its answer, and so are no costs.
 _NO_COST = re.compile(
     r"seed|tolerance|sitting|bound|best_known|.*_value|.*(objective|residual|violation|error|gap|:).*"
 )
+_KEYS = ["problem", "algorithm"]
 #: The points of all convergence curves together, and the fewest and the most of one.
 _POINTS, _FEWEST_POINTS, _MOST_POINTS = 60_000, 10, 300
 
@@ -61,8 +62,12 @@ def pack_tolerances(profile: Profile) -> list[dict[str, Any]]:
     results = profile.results
     if results.origin is None or len(results.runs) < len(results.sources):
         verdicts = _pack_verdicts(results, profile, "")
-        cost = {"name": results.cost, "label": results.label, **_pack_cost(results.costs, results, profile)}
-        costs = [cost | _given_terms(profile)]
+        cost = {
+            "name": results.cost,
+            "label": results.label,
+            **_pack_cost(results.costs, results.samples, profile),
+        }
+        costs = [cost | _limits(results) | _given_terms(profile)]
         return [_pack_tolerance("", [verdicts], costs, profile, profile)]
     sources, options = list(map(_opened, results.origin[0])), dict(results.origin[1])
     where, own = dict(options.get("where") or {}), results.runs[0].plan.get("tolerance")
@@ -123,10 +128,13 @@ class _Reader:
         medians = pd.DataFrame(amounts).groupby([solves["problem"], solves["algorithm"]]).median()
         for name in amounts:
             read = {timed.cost: timed, own.cost: own}.get(name)
-            if read is None and name in _SAMPLED:
+            if read is None and name in _CLOCKS:
                 with suppress(ResultsError):
                     read = self.read(cost=name, fail_at=None, criterion=None)
-            packed = _pack_cost(medians[name].unstack(), read, self.page)
+            # Seeds are a cell's samples, and one that this criterion refuses may count under another.
+            seeds = solves[_KEYS].assign(cost=amounts[name])[solves.duplicated(_KEYS, keep=False)].dropna()
+            samples = seeds if len(seeds) or read is None else read.samples
+            packed = _pack_cost(medians[name].unstack(), samples, self.page) | _limits(read)
             yield {
                 "name": name,
                 "label": own.with_unit(name),
@@ -172,17 +180,20 @@ def _pack(frame: pd.DataFrame, page: Profile) -> str:
     return pack_numbers(frame.reindex(index=page.costs.index, columns=page.algorithms).to_numpy(float).T)
 
 
-def _pack_cost(values: pd.DataFrame, results: Results | None, page: Profile) -> dict[str, Any]:
-    """`results` that were read for this cost add its limit, and the noise that its samples show."""
-    packed: dict[str, Any] = {"values": _pack(values, page)}
-    if results is None:
-        return packed
+def _pack_cost(values: pd.DataFrame, samples: pd.DataFrame, page: Profile) -> dict[str, Any]:
+    """The values, and the noise that their samples show."""
+    packed = {"values": _pack(values, page)}
     costs, floor, *_ = terms_of_mean(values.fillna(math.inf), None)
-    if noise := measure_noise(costs, results.samples, floor, costs.columns):
+    if noise := measure_noise(costs, samples, floor, costs.columns):
         for name in ("low", "high", "error"):
             packed[name] = _pack(pd.DataFrame(getattr(noise, name), costs.index, costs.columns), page)
-    limit = results.limit and max(results.limit, results.timed_out)
-    return packed | {"limit": limit, "timedOut": results.timed_out}
+    return packed
+
+
+def _limits(results: Results | None) -> dict[str, Any]:
+    if results is None:
+        return {}
+    return {"limit": results.limit and max(results.limit, results.timed_out), "timedOut": results.timed_out}
 
 
 def _pack_verdicts(results: Results, page: Profile, name: str) -> dict[str, Any]:

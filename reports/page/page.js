@@ -58,7 +58,8 @@ function drawControls({ level, verdicts, cost, setting, offered, penOf }) {
   switches.forEach(({ box, label }, a) => {
     box.checked = !hidden.includes(DATA.algorithms[a]);
     label.hidden = !offered.includes(a);
-    label.children[1].replaceWith(swatch(penOf(DATA.algorithms[a])));
+    const pen = penOf(DATA.algorithms[a]);
+    if (label.pen !== pen) label.children[1].replaceWith(swatch((label.pen = pen)));
   });
   for (const { key, box } of groupSwitches.flat()) box.checked = !without.includes(key);
 }

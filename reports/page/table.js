@@ -5,7 +5,8 @@
 // With `cells(row)`, a row is made only when it is needed.
 "use strict";
 
-const PAGE_ROWS = 50;
+// A table with many columns is laid out only when it is in sight.
+const PAGE_ROWS = 50, MANY_COLUMNS = 20;
 const COLLATOR = new Intl.Collator("en", { numeric: true });
 
 const textOf = (cell) => (typeof cell === "number" ? show(cell) : cell?.text ?? cell ?? "–");
@@ -94,7 +95,7 @@ function drawTable(holder, table) {
   };
   const grid = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
   holder.replaceChildren(
-    element("div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: table.title }, grid),
+    element("div", { className: header.length > MANY_COLUMNS ? "scroll wide" : "scroll", tabIndex: 0, role: "region", ariaLabel: table.title }, grid),
     element("div", { className: "row" },
       ...(table.rows.length > PAGE_ROWS ? [earlier, later, place] : []),
       saveButtons(`the table ${table.title}`, { LaTeX: saving("tex", asLatex), CSV: saving("csv", asCsv) })),

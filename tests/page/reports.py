@@ -95,7 +95,8 @@ def search_run(folder):
             "nodes": int(40 * seconds),
             "gap": 0.05 * is_open,
             "incumbents": 2,
-            "best_known": 10.0,
+            "evidence:sign": 1.0,
+            "evidence:reached": 10.0,
             "first_solution_time": seconds / 9,
         }
         history = [(seconds / 9, 12.0), (seconds / 2, 10.0)]

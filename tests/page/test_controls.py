@@ -134,6 +134,7 @@ def test_168_algorithms_fit_a_phone_and_problem_names_stay_in_view(visit, tmp_pa
     assert_draws(page, profile)
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.locator("#plot").bounding_box()["height"] >= 300
+    page.locator("#results").scroll_into_view_if_needed()
     page.eval_on_selector("#results .scroll", "holder => { holder.scrollLeft = 3000 }")
     name, other = (page.locator("#results td").nth(k).bounding_box() for k in (0, 1))
     assert 0 <= name["x"] < 20 and other["x"] < -2000
