@@ -25,7 +25,8 @@ from rhotau.problems import Nonlinear
 from rhotau.problems.judge import judge
 from rhotau.problems.nonlinear.generators import chain
 
-TOLERANCE, ROUNDS = 1e-6, 3
+#: At n = 200,000 the rounding of f stops trust-constr at a gradient of 2e-6, called directly or not.
+TOLERANCE, ROUNDS = 1e-5, 3
 SOLVERS = {
     "Newton-CG": ("scipy", {"method": "Newton-CG"}),
     "trust-constr": ("scipy", {"method": "trust-constr"}),
