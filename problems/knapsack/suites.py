@@ -39,13 +39,7 @@ def _build(recipe: Recipe, n: int, band: int, rng: np.random.Generator) -> Knaps
     "knapsack",
     problem_type=Knapsack,
     algorithms=(*EXACT_METHODS, "zn", "newton", "auto"),
-    gate_problems=(
-        "quadratic-n200000-h10-0",
-        "stratified-n200000-h30-0",
-        "sampling-n200000-h50-0",
-        "search-n200000-h70-0",
-        "entropy-n200000-h90-0",
-    ),
+    gate_problems=("*-n50000-h[159]0-0",),
 )
 def knapsack(scale: str) -> Iterator[Instance]:
     """Resource allocation with one linear constraint: five families at ten interior shares."""
