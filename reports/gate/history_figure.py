@@ -49,8 +49,8 @@ def plot_history(history: History, algorithms: Sequence[str]) -> Figure:
             else:
                 _scale_ratios(axes, [mark for line in lines for own in line.stretches for mark in own])
     for axes, width in zip(rows[-1], widths, strict=True):
-        places, names = zip(*ticks(history, width * _MOST_TICKS), strict=True)
-        axes.set_xticks(places, map(for_matplotlib, names), rotation=45, ha="right", rotation_mode="anchor")
+        places, commits = zip(*ticks(history, width * _MOST_TICKS), strict=True)
+        axes.set_xticks(places, map(for_matplotlib, commits), rotation=45, ha="right", rotation_mode="anchor")
     return figure
 
 

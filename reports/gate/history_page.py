@@ -47,7 +47,8 @@ def render_history(history: History, title: str, sentences: Sequence[str], table
 def _panels(history: History, algorithm: str) -> list[dict[str, Any]]:
     commits = along_axis(history)
     x = {"label": "", "ticks": ticks(history, _MOST_TICKS), "low": -0.5, "high": len(commits) - 0.5}
-    ratio, count = {"scale": "log", "suffix": "×"}, {"low": 0, "whole": True}
+    ratio: dict[str, Any] = {"scale": "log", "suffix": "×"}
+    count: dict[str, Any] = {"low": 0, "whole": True}
     return [
         {
             "x": x,

@@ -71,7 +71,9 @@ def pack_tolerances(profile: Profile) -> list[dict[str, Any]]:
         return [_pack_tolerance("", [verdicts], costs, profile, profile)]
     sources, options = list(map(_opened, results.origin[0])), dict(results.origin[1])
     where, own = dict(options.get("where") or {}), results.runs[0].plan.get("tolerance")
-    levels = next((source.plan.get("tolerances", []) for source in sources if isinstance(source, Run)), [])
+    levels: list[float] = next(
+        (source.plan.get("tolerances", []) for source in sources if isinstance(source, Run)), []
+    )
     packed = []
     if len(levels) > 1 and own in levels and "tolerance" not in map(str.casefold, where):
         for level in sorted(levels, key=lambda level: level != own):

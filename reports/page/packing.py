@@ -76,7 +76,7 @@ def pack_view(view: View, problems: pd.Index) -> dict[str, Any]:
 
 
 def _pack_panel(panel: Panel, problems: pd.Index) -> dict[str, Any]:
-    values = panel.curves and panel.curves.values
+    values = panel.curves.values if panel.curves else None
     series: list[Mapping[str, Any]] = []
     for each in panel.series:
         packed: dict[str, Any] = {"name": each.name, "remark": each.remark, "shape": each.shape}
