@@ -10,7 +10,7 @@ table() { bench table "$run" --style "$here/style.toml" "$@"; }
 figure() { bench profile "$run" --style "$here/style.toml" "$@" >/dev/null; }
 
 table --kind setup --out "$out/setup.tex"
-table --columns solved,wins,mean,relative,interval --out "$out/summary.tex"
+table --columns solved,mean,relative,interval --out "$out/summary.tex"
 table --per-problem --columns time,iterations --width 6.5in --out "$out/problems.tex"
 figure --out "$out/profile.tex"
 figure --kind nested --out "$out/nested.tex"
