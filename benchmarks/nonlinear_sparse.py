@@ -82,7 +82,10 @@ def direct_ipopt(problem, options):
     settings = {
         "grad_f": casadi.Function("grad_f", [x, p], [casadi.MX(0), gradient(x)]),
         "hess_lag": casadi.Function("hess_lag", [x, p, weight, y], [hessian(x, weight)]),
-        "print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "ipopt": options,
+        "print_time": False,
+        "calc_lam_p": False,
+        "no_nlp_grad": True,
+        "ipopt": options,
     }
     solver, start = casadi.nlpsol("direct", "ipopt", {"x": x, "f": f(x)}, settings), casadi.DM(problem.x0)
     return lambda alive=(f, gradient, hessian): solver(x0=start)
