@@ -18,7 +18,13 @@ _METHOD = r"(?:MIP|Dual simplex|Primal simplex|Barrier|Network|Sifting|Populate)
 @results_format("CPLEX", f"{_BANNER}|{_VERSION}|{_SETTING}|Tried aggregator \\d")
 def read(text: str) -> Iterator[Solve]:
     interactive = re.search(f"{_BANNER}|CPLEX> |Solution time =", text)
+    unfixed = None
     for part in sections(text, [_BANNER, _VERSION, _READ], r"Solution time =|Total \(root\+", _SETTING):
+        # PuLP's script fixes the integers and solves again. With no point to fix, that is the same search once more.
+        repeated = unfixed and not line(f"(?:{_BANNER}|{_READ})", part)
+        unfixed = re.search(r"No solution exists\.\s+No changes made", part)
+        if repeated:
+            continue
         solve = Solve(problem=problem_in(part, f"{_READ}(.*)' read"))
         solve.version = word(
             r"(?:.*Version identifier: |Welcome to IBM.* |Log started \(V)(\d+\.\d+\.\d+)", part

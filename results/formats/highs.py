@@ -21,6 +21,8 @@ def read(text: str) -> Iterator[Solve]:
         if size := line(r"(MIP|LP|QP|MIQP) +(?:(\S.*) )?has (\d+ rows?; \d+ col)", part):
             solve.integer, solve.problem, solve.size = size[1].startswith("MI"), size[2] or "", size[3]
         solve.problem = problem_in(part) or solve.problem or word(r"(?:Model name +:|  Model  +)(.+)", part)
+        if line("Solving LP relaxation since", part):
+            solve.integer = False
         search, found, report = part.partition("\nSolving report")
         if found or solve.integer or "\nSolving MIP model" in part:
             solve.integer = True

@@ -54,6 +54,7 @@ def name_problems(
         notes.append(
             f"Took the problem from the path for {counted(unnamed.sum(), 'solve')} whose log does not name it."
         )
+    notes += _paired_by_position(cells)
     cells["problem"] += cells.pop("number")
     sized = cells.assign(size=[own.size for own in kept], solver=[own.solver + own.version for own in kept])
     sized = sized[sized["size"] != ""].drop_duplicates(["problem", "solver", "size"])
@@ -66,6 +67,19 @@ def name_problems(
             "problem if they are two models of one."
         )
     return kept, cells, notes
+
+
+def _paired_by_position(cells: pd.DataFrame) -> list[str]:
+    """A warning if logs hold unequal numbers of problems that only their position names."""
+    numbered = cells[cells["problem"].isin(cells["problem"][cells["number"] != ""])]
+    for _, own in numbered.groupby("problem"):
+        counts = own.groupby("path")["number"].nunique()
+        if counts.nunique() > 1:
+            return [
+                f"Warning: {counts.idxmax()} has {counts.max():,} unnamed problems and {counts.idxmin()} has "
+                f"{counts.min():,}. They are paired by position, which is right only if the last ones are missing."
+            ]
+    return []
 
 
 def _in_one_file(solves: list[Solve]) -> list[tuple[Solve, str, int]]:
@@ -136,7 +150,11 @@ def _from_paths(cells: pd.DataFrame, solves: Sequence[Solve], known: set[str]) -
         cuts = [-1, *(mark.start() for mark in re.finditer("[-_.]", name)), len(name)]
         inside = [own for a in cuts for b in cuts if a < b and (own := name[a + 1 : b]) in known]
         names.append(max(inside, key=len, default="") or name)
-    one_name = len(set(names)) == 1 < cells["folder"].nunique() and len({solve.size for solve in solves}) > 1
+    # Sizes are comparable only for one solver, and at one position in the logs.
+    sizes = {(number, own.solver, own.size) for number, own in zip(cells["number"], solves, strict=True)}
+    one_name = len(set(names)) == 1 < cells["folder"].nunique() and len(sizes) > len(
+        {own[:2] for own in sizes}
+    )
     return [
         folder.rpartition("/")[2] if one_name or not name else name
         for name, folder in zip(names, cells["folder"], strict=True)

@@ -13,7 +13,7 @@ from ..analysis.primal import primal_integral
 from ..errors import ResultsError
 from ..formats.cplex import INFERRED
 from ..formats.registry import recognised
-from ..formats.solve import CUT_SHORT, Solve
+from ..formats.solve import CUT_SHORT, NUMBER, Solve
 from ..table import CONFIRMED, SOLVED
 from ..tables.long import read_long
 from ..tables.sheet import Sheet
@@ -91,7 +91,7 @@ def read_logs(logs: Sequence[Log], request: Request, known: Mapping[str, KnownOp
     searched = np.array([solves[row].integer is not False for row in cells.index])
     has_point = np.isfinite(cells["objective"]) & (searched | (said == SOLVED))
     claims = np.where(has_point, "feasible", "").astype(object)
-    claims[(said == SOLVED) & ~local & ~(cells["gap"] > 2 * _GAP)] = "optimal"
+    claims[(said == SOLVED) & ~local & ~(_widest_gaps(cells) > 2 * _GAP)] = "optimal"
     claims = np.where(np.isin(said, ["infeasible", "unbounded"]), said, claims)
     limits = sorted(cells["time_limit"].dropna().unique())
     if len(limits) > 1:
@@ -208,23 +208,30 @@ def _with_progress(
     )
 
 
+def _widest_gaps(cells: pd.DataFrame) -> pd.Series:
+    """The final gap or, where CPLEX's library logs none, the one at which it was allowed to stop."""
+    allowed = cells["settings"].str.extract(rf"Tolerances_MIPGap=({NUMBER})", expand=False).astype(float)
+    return cells["gap"].fillna(allowed.where(cells["message"] == INFERRED))
+
+
 def _doubts(cells: pd.DataFrame, signs: pd.Series, local: np.ndarray) -> Iterator[str]:
     """What a reader of the ranking must know of these logs."""
     solved = cells["status"] == SOLVED
     if len(cut := cells["path"][cells["status"] == CUT_SHORT].unique()):
         yield (
             f"A solve that ends before its result is a failure (cut_short). "
-            f"There is one in {counted(len(cut), 'log')}: {listed(cut)}."
+            f"That happens in {counted(len(cut), 'log')}: {listed(cut)}."
         )
     if (inferred := cells["message"] == INFERRED).any():
         yield (
-            f"CPLEX's library does not log how a solve ended ({counted(inferred.sum(), 'log')} here). "
+            f"CPLEX's library does not log how a solve ended ({counted(inferred.sum(), 'solve')} here). "
             "A search that no limit can have stopped counts as finished, although your program may have aborted it."
         )
-    if (wide := solved & (cells["gap"] > 2 * _GAP)).any():
+    gaps = _widest_gaps(cells)
+    if (wide := solved & (gaps > 2 * _GAP)).any():
         yield (
-            f"{wide.sum():,} successes of {listed(cells['algorithm'][wide].unique())} stopped at a gap above "
-            f"{2 * _GAP:.2%}, up to {cells['gap'][wide].max():.2%}, as their settings allow."
+            f"In {counted(wide.sum(), 'solve')}, {listed(cells['algorithm'][wide].unique())} stopped at a gap above "
+            f"{2 * _GAP:.2%}, up to {gaps[wide].max():.2%}, as the settings allow."
         )
     reached = (signs * cells["objective"]).where(cells["bound"].notna() | solved)
     least = reached.groupby(cells["problem"]).transform("min")
@@ -233,7 +240,7 @@ def _doubts(cells: pd.DataFrame, signs: pd.Series, local: np.ndarray) -> Iterato
         own = cells[beaten].iloc[0]
         other = cells[(cells["problem"] == own["problem"]) & (reached == least)].iloc[0]
         yield (
-            f"{beaten.sum():,} claims of optimality conflict with another log's point, and still count as solved: on "
-            f"{own['problem']}, {own['algorithm']} ends at {own['objective']:.10g} but {other['algorithm']} reached "
-            f"{other['objective']:.10g}. A .solu file settles it."
+            f"Claims of optimality conflict with another log's point, and still count as solved "
+            f"({beaten.sum():,} here): on {own['problem']}, {own['algorithm']} ends at {own['objective']:.10g} but "
+            f"{other['algorithm']} reached {other['objective']:.10g}. A .solu file settles it."
         )

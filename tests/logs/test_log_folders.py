@@ -187,3 +187,59 @@ def test_a_plugin_adds_a_format(folder, monkeypatch):
     assert costs(read_results(path / "logs")) == {"Ant": {"p1": 0.5}, "Gurobi": {"p1": 2}}
     with pytest.raises(ResultsError, match=r"p2\.txt: the reader of the format Ant failed"):
         read_results(folder({"logs/p2.txt": "Ant solver\ncrashed\n"}) / "logs")
+
+
+def test_unequal_numbers_of_unnamed_problems_get_a_warning(folder):
+    solves = [gurobi("", rows=rows) for rows in (5, 6, 7)]
+    for kept, warned in ((solves, False), (solves[:2], True)):
+        results = read_results(folder({"a/all.log": "".join(solves), "b/all.log": "".join(kept)}))
+        assert results.costs.shape == (3, 2)
+        assert any("paired by position" in note for note in results.notes) == warned
+
+
+def test_the_search_that_pulp_has_cplex_repeat_is_no_problem(folder):
+    search = "CPXPARAM_TimeLimit 60\nMIP - Integer infeasible.\nSolution time = {} sec.  Iterations = 9  Nodes = 0\n"
+    search += "CPLEX Error  1217: No solution exists.\n"
+    script = (
+        f"Log started (V12.8.0.0)\n{search.format(31)}No changes made.\n{search.format(0)}No file written.\n"
+    )
+    assert costs(read_results(folder({"p.log": script}))) == {"CPLEX": {"p": 31}}
+    assert costs(read_results(folder({"p.log": script * 2}))) == {"CPLEX": {"p": 31, "p#2": 31}}
+
+
+def test_a_wide_gap_that_cplexs_library_was_allowed_is_noted(folder):
+    log = "CPXPARAM_MIP_Tolerances_MIPGap 0.2\nReduced MIP has 5 rows\nFound incumbent of value 7 after 0.1 sec.\n"
+    results = read_results(folder({"p.log": log + "Total (root+branch&cut) = 0.50 sec.\n"}))
+    assert any("up to 20.00%" in note for note in results.notes)
+
+
+def test_highs_solves_a_relaxation_as_an_lp(folder):
+    log = "MIP p has 5 rows; 9 cols\nSolving LP relaxation since solve_relaxation is true\n"
+    log += "Model status        : Optimal\nObjective value     :  3.5\nHiGHS run time      :   0.25\n"
+    assert costs(read_results(folder({"p.log": log}))) == {"HiGHS": {"p": 0.25}}
+
+
+def test_cbc_without_a_result_ends_as_its_last_search_does(folder):
+    def search(end, figures):
+        return f"{end} - best objective {figures}, took 30 iterations and 4 nodes (1.00 seconds)\n"
+
+    restart = search("Cbc0001I Search completed", "1e+50")
+    ends = [
+        restart + search("Cbc0001I Search completed", "5"),
+        restart,
+        restart
+        + "Cbc0020I Exiting on maximum time\n"
+        + search("Cbc0005I Partial search", "6 (best possible 4)"),
+        "Cbc0011I Exiting as integer gap of 2 less than 1e-10 or 30%\n"
+        + search("Cbc0001I Search completed", "8"),
+    ]
+    start = "Starting solution of the Linear programming relaxation problem using Primal Simplex\n"
+    total = "Total time (CPU seconds):       1.40   (Wallclock seconds):       1.50\n"
+    log = "Welcome to the CBC MILP Solver\n" + "".join(start + end + total for end in ends) + start + ends[0]
+    cells = read_results(folder({"p.log": log})).run_cells
+    assert cells["status"].tolist() == ["solved", "infeasible", "time_limit", "solved", "cut_short"]
+    assert cells[["time", "objective", "bound"]].dropna().to_numpy().tolist() == [
+        [1.5, 5, 5],
+        [1.5, 6, 4],
+        [1.5, 8, 6],
+    ]
