@@ -77,6 +77,9 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         notes.append(
             f"A time-out is recorded at {timed_out:g}, above the limit of {limit:g}, so each failure costs that much."
         )
+    pending = int((rows["status"] == PENDING).sum())
+    if not pending and not present.all():
+        notes += _behind_by_missing(pd.DataFrame(matrix, columns=algorithms), limit and max(limit, timed_out))
     return Results(
         pd.DataFrame(matrix, problems, algorithms),
         cells,
@@ -90,7 +93,7 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         samples=gather_samples(rows, sources, renamings),
         conflicts=gather_conflicts(rows, sources, renamings),
         run_cells=gather_run_cells(rows, sources, renamings),
-        pending=int((rows["status"] == PENDING).sum()),
+        pending=pending,
         readings=_readings(sources),
         timed_out=timed_out,
         roster=tuple(dict.fromkeys([*_planned(sources, renamings), *roster])),
@@ -112,6 +115,30 @@ def _pooled_code(sources: Sequence[Source], request: Request) -> list[str]:
         f"Warning: --merge pools {listed(dict.fromkeys(mixed))} from runs of different code, so its results belong "
         "to no one version. Leave out --merge to keep them apart."
     ] * bool(mixed)
+
+
+def _behind_by_missing(given: pd.DataFrame, limit: float | None) -> list[str]:
+    """A warning for algorithms that owe most of their distance from the leader to problems without a result."""
+    costs, _, shift, penalty = terms_of_mean(given.fillna(np.inf), limit)
+    if np.isinf(costs).all(axis=None):
+        return []
+    means = shifted_geomean(costs, shift, penalty).sort_values(kind="stable")
+    leader, ratios = means.index[0], {}
+    shared = given.notna()[given[leader].notna()]
+    for name in means.index[1:]:
+        if 0 < shared[name].sum() < len(shared):
+            both = shifted_geomean(costs.loc[shared.index[shared[name]], [leader, name]], shift, penalty)
+            if (ratio := both[name] / both[leader]) ** 2 < means[name] / means[leader]:
+                ratios[name] = ratio
+    if not ratios:
+        return []
+    name, *others = sorted(ratios, key=ratios.__getitem__)
+    return [
+        f"Warning: {name} is behind {leader} mainly because its missing results count as failures. On the "
+        f"{shared[name].sum():,} of {len(given):,} problems that both have, the ratio is {ratios[name]:.2f}. "
+        + f"Missing results also set back {listed(others)}. " * bool(others)
+        + "If those problems were not run, leave them out with --problems, --subset or --where."
+    ]
 
 
 def _planned(sources: Sequence[Source], renamings: Sequence[dict[str, str]]) -> list[str]:

@@ -52,6 +52,8 @@ def read_long(
     if not checked:
         require_repetitions(sheet, problem, algorithm, free)
     label = "time" if unit and not plain(cost).startswith("cpu") else _label(sheet, cost)
+    # Beside a column that is named time, solve_time is another quantity.
+    label = cost if label in sheet.frame else label
     limits = stated_limits(sheet, cost, free if names.is_time(label) and not (unit or checked) else [])
     # With no status, a solve that took as long as its limit allows was stopped.
     over = (sheet.numbers(cost) >= limits) & (verdicts.claims is None)

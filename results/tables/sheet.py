@@ -129,8 +129,8 @@ class Sheet:
     def words(self, column: str) -> pd.Categorical:
         """The cleaned text of a column, with categories in order of appearance. An absent cell is ""."""
         if column not in self._words:
-            codes, cells = pd.factorize(self.frame[column].to_numpy(object))
-            texts = [clean(cell) for cell in cells] + [""] * bool((codes < 0).any())
+            codes, cells = pd.factorize(self.frame[column].to_numpy(object, na_value=""))
+            texts = [clean(cell) for cell in cells]
             merged, words = pd.factorize(np.array(texts, dtype=object))
             self._words[column] = pd.Categorical.from_codes(merged[codes], pd.Index(words, dtype=object))
         return self._words[column]

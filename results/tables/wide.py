@@ -153,6 +153,17 @@ def _require_clear_roles(
                 f"{sheet.name}: column {name!r} {reason}. Pass {flag('ignore', name)} if it describes the "
                 f"problem, or {flag('algorithms', *algorithms)} if it is an algorithm."
             )
+    _require_no_single_solve(sheet, request, algorithms)
+
+
+def _require_no_single_solve(sheet: Sheet, request: Request, algorithms: Sequence[str]) -> None:
+    """Refuse columns such as z and t, which are more likely the measures of one solve than rivals."""
+    times = [name for name in algorithms if name in names.TIME or name == "t"]
+    if len(times) == 1 < len(algorithms) and times[0].casefold() not in request.named_algorithms():
+        raise ResultsError(
+            f"{sheet.name}: column {times[0]!r} is named like a time. Pass {flag('cost', times[0])} if each row is one "
+            f"solve, or {flag('algorithms', *algorithms)} if these are algorithms."
+        )
 
 
 def _unlike_a_rival(sheet: Sheet, column: str, algorithms: Sequence[str]) -> str | None:

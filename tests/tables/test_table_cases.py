@@ -281,4 +281,33 @@ def test_a_run_s_frame_gives_the_numbers_of_its_folder(tmp_path):
     assert list(read_results(cells[cells["algorithm"] == algorithms[0]]).costs) == algorithms[:1]
     part = read_results(cells[1:])
     assert (part.cost, part.limit) == (folder.results.cost, folder.results.limit)
-    assert "only some cells" in part.notes[-1]
+    assert "only some cells" in " ".join(part.notes)
+
+
+@pytest.mark.parametrize(("slower", "warned"), [(0.9, True), (1.2, True), (50, False)])
+def test_a_place_that_missing_results_decide_gets_a_warning(slower, warned):
+    ant = pd.Series(range(10, 20), [f"p{k}" for k in range(10)], dtype=float)
+    table = pd.DataFrame({"ant": ant, "bee": slower * ant[:7]}).rename_axis("problem")
+    notes = " ".join(read_results(table, fail_at=3600).notes)
+    assert ("bee is behind ant mainly because its missing results" in notes) == warned
+    assert (f"7 of 10 problems that both have, the ratio is {slower:.2f}" in notes) == warned
+
+
+def test_a_time_beside_an_unknown_measure_is_no_rival(saved):
+    path = saved("instance,zIP,t\np1,3452.5,270.2\np2,3125.1,31.9\np3,2860.7,5.4\n", "ant.csv")
+    with pytest.raises(ResultsError, match="Pass --cost t if"):
+        read_results(path)
+    assert read_results(path, cost="t").costs.to_dict("list") == {"ant": [270.2, 31.9, 5.4]}
+    assert list(read_results(path, algorithms=["zIP", "t"]).costs) == ["zIP", "t"]
+
+
+def test_a_second_time_keeps_its_name():
+    table = LONG.assign(solve_time=LONG["time"] / 2)
+    results = read_results(table, cost="solve_time")
+    assert (results.cost, results.costs.loc["p1", "bee"]) == ("solve_time", 1)
+
+
+def test_a_first_record_without_a_problem_is_refused(saved):
+    records = [{"solver": "ant", "time": 9.5}, *LONG.reset_index().to_dict("records")]
+    with pytest.raises(ResultsError, match="line 1"):
+        read_results(saved("\n".join(map(json.dumps, records))))
