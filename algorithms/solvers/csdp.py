@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ...problems.solution import Solution, Status
-from ...problems.text import read_blocks
 from ..forms import ConicForm
 from ..registry import Unsupported
 from .program import ProgramSolver
@@ -25,7 +24,8 @@ _OPTIONS = {
 class Csdp(ProgramSolver[ConicForm]):
     """CSDP's predictor-corrector method for semidefinite programs, run as the program `csdp`.
 
-    A problem that was read from an SDPA file is given as that file. What CSDP calls the dual is our problem.
+    A problem that was read from an SDPA file keeps that file's blocks and numbers.
+    What CSDP calls the dual is our problem.
 
     Reference: Borchers (1999).
     """
@@ -65,7 +65,7 @@ class Csdp(ProgramSolver[ConicForm]):
         return [problem, answer]
 
     def _write(self, path: Path) -> None:
-        from ...problems.formats.sdpa import read_block_sizes, write_sdpa
+        from ...problems.formats.sdpa import copy_sdpa, write_sdpa
 
         form, zero = self.model, self.model.cones.zero
         # It takes its settings from the folder in which it runs.
@@ -73,9 +73,7 @@ class Csdp(ProgramSolver[ConicForm]):
         if not form.A.nnz or not np.diff(form.A.indptr).all():
             raise Unsupported("csdp takes no variable that is in no constraint")
         if self._original:
-            with path.open("w", encoding="utf-8") as file:
-                file.writelines(read_blocks(self._original))
-            self._sizes: NDArray[np.int64] = read_block_sizes(path)
+            self._sizes: NDArray[np.int64] = copy_sdpa(self._original, path)
             return
         # The format has no equations, so each is two inequalities.
         A = sparse.vstack([-form.A[:zero], form.A]) if zero else form.A

@@ -89,6 +89,14 @@ def _parse(lines: Lines, notes: Notes) -> _File:
     if "OBJSENSE" not in seen or not (file.domains["VAR"] or file.orders["PSDVAR"]):
         missing = "VAR or PSDVAR" if "OBJSENSE" in seen else "OBJSENSE"
         raise LineError(lines.line, f"the file ends with no {missing}: it is truncated or incomplete")
+    # The format has no mark at its end, so only a missing list shows that a file was cut between two.
+    for keyword, declared, lists in (
+        ("CON", file.domains["CON"], ("ACOORD", "FCOORD")),
+        ("PSDCON", file.orders["PSDCON"], ("HCOORD",)),
+    ):
+        if declared and seen.isdisjoint(lists):
+            lacking = f"{keyword} declares constraints, but there is no {' or '.join(lists)}"
+            notes.append((lines.line, f"{lacking}: the file may be truncated"))
     return file
 
 

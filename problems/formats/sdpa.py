@@ -17,9 +17,11 @@ from .coordinates import INTEGERS_REFUSED, Lines, require_rows
 from .draft import LineError, first, located, number, quoted
 
 _COMMENTS = ('"', "*", "#", "%")
+_ENTRY = "matrix block row column value"
 #: The format takes this punctuation for white space.
 _WORD = re.compile(r"[^\s,(){}]+")
 _REMARK = re.compile(r'[="*#%].*')
+_MARK = re.compile(r"(?m)^\*(INTEGER|RANK1)\*?[ \t]*$")
 _STARTS_NUMBER = re.compile(r"[+\-−]?\.?\d|[+-]?(inf|nan)", re.IGNORECASE)
 
 
@@ -56,34 +58,40 @@ def read_sdpa(path: Path, relax: bool = False) -> Conic:
     """
     integer_at: list[int] = []
     with located(path):
-        conic = _parse(_Lines(_noting_integers(path, integer_at), comments=_COMMENTS))
+        conic = _parse(_Lines(_noting_marks(path, integer_at), comments=_COMMENTS))
         if integer_at and not relax:
             raise LineError(integer_at[0], f"*INTEGER marks integer variables, {INTEGERS_REFUSED}")
     vars(conic)["source"] = None if integer_at else path.absolute()
     return conic
 
 
-def _noting_integers(path: Path, integer_at: list[int]) -> Iterator[str]:
-    """The file's blocks. SCIP-SDP lists integer variables in what looks like a comment."""
+def _noting_marks(path: Path, integer_at: list[int]) -> Iterator[str]:
+    """The file's blocks. SCIP-SDP lists integer variables and blocks of rank 1 in what look like comments."""
     line = 1
     for block in read_blocks(path):
-        if "*" in block and (found := re.search(r"(?m)^\*INTEGER\*?[ \t]*$", block)):
-            integer_at.append(line + block.count("\n", 0, found.start()))
+        for found in _MARK.finditer(block) if "*" in block else ():
+            at = line + block.count("\n", 0, found.start())
+            if found[1] == "RANK1":
+                raise LineError(at, "*RANK1 limits the rank of a block, which is not supported")
+            integer_at.append(at)
         line += block.count("\n")
         yield block
 
 
-def _parse(lines: _Lines) -> Conic:
+def _header(lines: _Lines) -> tuple[NDArray[np.int64], list[float]]:
+    """The size of each block, negative for a diagonal one, and the costs."""
     size, count = lines.count("the number of variables"), lines.count("the number of blocks")
     stated = np.array(lines.header("the sizes of the blocks", count))
     if (at := first((stated == 0) | (stated % 1 != 0))) is not None:
         raise LineError(lines.line, f"the size of a block must be a whole number but 0, not {stated[at]:g}")
-    is_diagonal = stated < 0
-    require_rows(np.where(is_diagonal, np.abs(stated), stated * (stated + 1) / 2).sum(), lines.line)
-    orders = np.abs(stated).astype(np.int64)
-    c = lines.header("the objective", size)
+    require_rows(np.where(stated < 0, -stated, stated * (stated + 1) / 2).sum(), lines.line)
+    return stated.astype(np.int64), lines.header("the objective", size)
 
-    entries = lines.coordinates("matrix block row column value")
+
+def _parse(lines: _Lines) -> Conic:
+    stated, c = _header(lines)
+    size, count, orders, is_diagonal = len(c), stated.size, np.abs(stated), stated < 0
+    entries = lines.coordinates(_ENTRY)
     matrix, block = entries.require_range(0, "matrix", size + 1), entries.require_range(1, "block", count, 1)
     # The format has no mark at its end, so only a missing matrix shows that a file was cut short.
     if matrix.max(initial=0) < size:
@@ -93,7 +101,7 @@ def _parse(lines: _Lines) -> Conic:
     i, j = (entries.require_range(at, what, orders[block], 1) for at, what in ((2, "row"), (3, "column")))
     if (at := first(is_diagonal[block] & (i != j))) is not None:
         raise LineError(entries.lines[at], f"block {block[at] + 1} is diagonal, but this entry is not")
-    row = _rows(stated.astype(np.int64), block, i, j)
+    row = _rows(stated, block, i, j)
     # Some writers list both triangles. An entry and its mirror image must then agree, and count once.
     entries.require_distinct(matrix, row, i > j)
     order = np.lexsort((row, matrix))
@@ -134,13 +142,6 @@ def _block_starts(stated: NDArray[np.int64]) -> NDArray[np.int64]:
     return starts
 
 
-def read_block_sizes(path: Path) -> NDArray[np.int64]:
-    """The size of each block of a file that `read_sdpa` has accepted, negative for a diagonal one."""
-    lines = _Lines(read_blocks(path), comments=_COMMENTS)
-    lines.count("the number of variables")
-    return np.array(lines.header("the sizes of the blocks", lines.count("the number of blocks")), np.int64)
-
-
 def write_sdpa(path: Path, A: Any, b: Floats, c: Floats, stated: NDArray[np.int64]) -> None:
     """Write min cᵀx with b − Ax in blocks of these sizes, of which the diagonal ones come first."""
     entries, starts = sparse.hstack([sparse.coo_array(b[:, None]), A], format="coo"), _block_starts(stated)
@@ -152,9 +153,26 @@ def write_sdpa(path: Path, A: Any, b: Floats, c: Floats, stated: NDArray[np.int6
     table = np.column_stack(
         [entries.col, block + 1, i + 1, j + 1, -entries.data / np.where(i == j, 1, ROOT_TWO)]
     )
-    header = [[c.size], [stated.size], stated.tolist(), c.tolist()]
-    lines = "\n".join(" ".join(map(repr, line)) for line in header)
-    np.savetxt(path, table[np.lexsort((block, entries.col))], "%d %d %d %d %.17g", header=lines, comments="")
+    _write(path, c.tolist(), stated, table[np.lexsort((block, entries.col))])
+
+
+def copy_sdpa(source: Path, path: Path) -> NDArray[np.int64]:
+    """Write the blocks and numbers of a file that `read_sdpa` has accepted in the plain form that all programs read.
+
+    Returns the size of each block, negative for a diagonal one.
+    """
+    lines = _Lines(read_blocks(source), comments=_COMMENTS)
+    stated, c = _header(lines)
+    entries = lines.coordinates(_ENTRY)
+    places = np.column_stack([entries.indices[:, :2], np.sort(entries.indices[:, 2:])])
+    kept = np.sort(np.unique(places, axis=0, return_index=True)[1])
+    _write(path, c, stated, np.column_stack([places, entries.values])[kept])
+    return stated
+
+
+def _write(path: Path, c: list[float], stated: NDArray[np.int64], table: Floats) -> None:
+    header = "\n".join(" ".join(map(repr, line)) for line in ([len(c)], [stated.size], stated.tolist(), c))
+    np.savetxt(path, table, "%d %d %d %d %.17g", header=header, comments="")
 
 
 def read_sdpa_answer(path: Path, stated: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from rhotau.algorithms import solve
 from rhotau.problems import Cones, Conic, InputError, Solution, Status, read
-from rhotau.problems.formats.sdpa import read_block_sizes, read_sdpa_answer
+from rhotau.problems.formats.sdpa import copy_sdpa, read_sdpa_answer
 from rhotau.problems.judge import judge
 from rhotau.problems.linear.cones import pack
 from rhotau.problems.text import read_text
@@ -155,7 +155,7 @@ def test_the_six_errors_are_those_that_csdp_prints(data, needs, tmp_path, name):
     (tmp_path / "param.csdp").write_text("axtol=0.1\natytol=0.1\nobjtol=0.1\nperturbobj=0\n")
     log = subprocess.run([needs("csdp"), file, "a.sol"], cwd=tmp_path, capture_output=True, text=True).stdout
     printed = [abs(float(word)) for word in re.search(r"DIMACS error measures:(.*)", log)[1].split()]
-    x, s, y = read_sdpa_answer(tmp_path / "a.sol", read_block_sizes(file))
+    x, s, y = read_sdpa_answer(tmp_path / "a.sol", copy_sdpa(file, tmp_path / "copy"))
     problem = read(file)
     measures = problem.measure(Solution(x, dual=y, slack=s)).measures
     ours = [measures[f"dimacs_{number}"] for number in range(1, 7)]

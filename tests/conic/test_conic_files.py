@@ -10,6 +10,7 @@ import pytest
 from rhotau.algorithms import solve
 from rhotau.problems import Cones, InputError, read
 from rhotau.problems.data.manifest import entries
+from rhotau.problems.formats.sdpa import copy_sdpa
 
 # min x + y + z with [[x, 1], [1, y]] semidefinite, x ≥ 2 and z ≥ 3. The optimum is 2 + 1/2 + 3.
 SDPA = """3
@@ -169,8 +170,17 @@ def test_each_cone_of_cbf_has_its_definition(load, cone, fixed, options, expecte
         ("0 1 1 2 -1.0", "0.0e0\t1.0 1 2 -1.0"),
     ],
 )
-def test_sdpa_as_people_write_it(load, old, new):
+def test_sdpa_as_people_write_it(load, tmp_path, old, new):
     assert_same(load(edit(SDPA, old, new), "b.dat-s"), load(SDPA, "a.dat-s"))
+    copy_sdpa(tmp_path / "b.dat-s", tmp_path / "c.dat-s")
+    assert_same(read(tmp_path / "c.dat-s"), read(tmp_path / "a.dat-s"))
+
+
+def test_csdp_solves_a_file_that_it_could_not_read_itself(load, needs):
+    needs("csdp")
+    text = edit(SDPA, "0 1 1 2 -1.0", "0 1 1 2 -1.0 * the corner\n0 1 2 1 -1.0")
+    result = solve(load(f"# A comment\n\n{text}", "a.dat-s"), "csdp:margin=100")
+    assert (result.status, result.objective) == ("solved", pytest.approx(5.5))
 
 
 @both_formats
@@ -202,6 +212,7 @@ def test_a_file_reads_the_same_however_it_is_saved(load, text, name, save):
         ("1 1 1 1 1.0", "1 2 1 2 1.0", "line 8: block 2 is diagonal"),
         ("1 1 1 1 1.0", "0 1 1 2 1.0", "line 8: this entry.* was given before"),
         ("1 1 1 1 1.0", "0 1 2 1 1.0", "line 8: this entry differs from its mirror image"),
+        ("3 2 2 2 1.0\n", "3 2 2 2 1.0\n*RANK1\n*1\n", "line 12: .RANK1 limits the rank"),
         ("3 2 2 2 1.0\n", "", "line 10: .*matrix 3.*truncated"),
     ],
 )
@@ -257,6 +268,13 @@ def test_integer_variables_are_refused_by_name_or_relaxed(load):
     with pytest.raises(InputError, match=r"line 12: \*INTEGER marks integer variables"):
         load(f"{SDPA}*INTEGER\n*1\n", "a.dat-s")
     assert optimum(load(f"{SDPA}*INTEGER\n*1\n", "a.dat-s", relax=True)) == 5.5
+
+
+@pytest.mark.filterwarnings("ignore:.*may be truncated")
+@pytest.mark.parametrize("keyword", ["FCOORD", "HCOORD"])
+def test_cbf_that_ends_before_the_coefficients_of_its_constraints_is_named(load, keyword):
+    with pytest.warns(UserWarning, match=f"{keyword}: the file may be truncated"):
+        load(CBF.partition(f"\n{keyword}")[0])
 
 
 def test_later_problems_of_a_sequence_are_named_as_unused(load):

@@ -94,3 +94,7 @@ def test_a_maximum_with_a_constant_and_a_range_as_glpsol_writes_it(tmp_path, nee
     assert solve(read(tmp_path / "a.lp")).objective == pytest.approx(-6 + 2 - 100 + 2)
     with pytest.warns(UserWarning, match="line 1: GLPK writes neither sense nor constant"):
         assert solve(read(tmp_path / "a.mps")).status == "unbounded"
+    # A problem that came from an LP file has no name in the heading.
+    subprocess.run(["glpsol", "--lp", "a.lp", "--wmps", "b.mps", "--check"], cwd=tmp_path, check=True)
+    with pytest.warns(UserWarning, match="line 1: GLPK writes neither sense nor constant"):
+        read(tmp_path / "b.mps")

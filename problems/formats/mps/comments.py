@@ -7,7 +7,7 @@ from .cards import Cards, split_fixed, split_free
 
 NUMBER = re.compile(r"[+-]?\.?[0-9][0-9.eEdD+-]*")
 _SENSE = re.compile(r"\n\*[ \t]*SENSE[ \t]*:[ \t]*(MAX|MIN)", re.I)
-_GLPK = re.compile(r"\* Problem: .*\n\* Class: .*\n(?:\* .*\n){3}\* Format: +\w+ MPS")
+_GLPK = re.compile(r"\* Problem:.*\n\* Class: .*\n(?:\* .*\n){3}\* Format: +\w+ MPS")
 # The first name on a line, after the type of a row or a bound if there is one.
 _DOLLAR_NAME = re.compile(r"^[ \t]*(?:(?:[NELG]|LO|UP|FX|MI|PL|FR|BV|LI|UI|SC)[ \t]+)?(\$\S+)", re.I | re.M)
 
