@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..check.criteria import near_miss
 from ..problem import Verdict
 from .data import ConicData
-from .measures import finite_vector, largest
+from .measures import finite_vector, largest, measures
 
 #: An iterative solver leaves noise where a certificate has zeros. Entries below each share of the largest are
 #: dropped in turn, and the best outcome counts.
@@ -43,6 +44,19 @@ def check_unbounded(data: ConicData, certificate: Any, tolerance: float) -> Verd
         return max(outside, curved) / _descent(data.c, d)
 
     return _verdict(certificate, data.c.size, error, tolerance, "d with −Ad in the cone, Qd = 0 and cᵀd < 0")
+
+
+@np.errstate(all="ignore")
+def is_feasible(data: ConicData, x: Floats, tolerance: float) -> bool:
+    """Whether x meets the relative criterion, and comes near in each cone's own terms.
+
+    A point may lie far along a ray, where the criterion alone would excuse any violation of the other cones.
+    """
+    if not measures(data, x, None, None)["relative_primal"] <= tolerance:
+        return False
+    Ax = data.A @ x
+    sizes = 1 + data.cones.envelope(np.maximum(np.abs(Ax), np.abs(data.b)))
+    return _share(data.cones.excess(data.b - Ax).vector, sizes) <= near_miss(tolerance)
 
 
 @np.errstate(all="ignore")

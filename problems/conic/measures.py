@@ -12,16 +12,17 @@ from ..linear.cones import ROOT_TWO, triangle_entry
 from .data import ConicData
 
 _RESIDUALS = (
-    "where rₚ is the larger of ‖Ax + s − b‖∞ and the distance of s from the cone, and r_d is the larger of "
-    "‖Qx + c + Aᵀy‖∞ and the distance of y from the dual cone"
+    "where rₚ is the larger of ‖Ax + s − b‖∞ and the distance of s from the cone, r_d is the larger of "
+    "‖Qx + c + Aᵀy‖∞ and the distance of y from the dual cone, and ŷ is the projection of y onto that"
 )
 CRITERIA = (
     replace(
         RELATIVE,
-        formula="rₚ ≤ ε(1 + max(‖Ax‖∞, ‖s‖∞, ‖b‖∞)),  r_d ≤ ε(1 + max(‖Qx‖∞, ‖c‖∞, ‖Aᵀy‖∞)),  "
-        f"|xᵀQx + cᵀx + bᵀy| ≤ ε(1 + max(|xᵀQx|, |cᵀx|, |bᵀy|)), {_RESIDUALS}",
+        formula="rₚ ≤ ε(1 + max(‖Ax‖∞, its nearest allowed value)),  r_d ≤ ε(1 + max(‖Qx‖∞, ‖c‖∞, ‖Aᵀy‖∞)),  "
+        f"|xᵀQx + cᵀx + bᵀŷ| ≤ ε(1 + max(|xᵀQx|, |cᵀx|, |bᵀŷ|)), {_RESIDUALS}; an entry of Ax + s − b may also be "
+        "ε(1 + |bᵢ|)",
     ),
-    replace(ABSOLUTE, formula=f"rₚ ≤ ε,  r_d ≤ ε,  |xᵀQx + cᵀx + bᵀy| ≤ ε, {_RESIDUALS}"),
+    replace(ABSOLUTE, formula=f"rₚ ≤ ε,  r_d ≤ ε,  |xᵀQx + cᵀx + bᵀŷ| ≤ ε, {_RESIDUALS}"),
     Criterion(
         "dimacs",
         ("1", "2", "3", "4", "5", "6"),
@@ -58,7 +59,9 @@ def measures(data: ConicData, x: Floats, s: Floats | None, y: Floats | None) -> 
         return dict.fromkeys(measures(data, np.zeros(x.size), None, None), math.inf)
     s = b - Ax if s is None else s
     primal_error, s_outside = (Ax - b) + s, data.cones.excess(s)
-    primal = largest(primal_error, s_outside.vector)
+    # A loose bound makes b and s large, so they may excuse an error in their own row and in no other.
+    size = 1 + largest(Ax, Ax + s_outside.vector)
+    relative_primal = largest(primal_error / np.maximum(size, 1 + np.abs(b)), s_outside.vector / size)
 
     if y is None and b.size:
         y = y_vector = np.full(b.size, y_depth := math.nan)
@@ -69,23 +72,25 @@ def measures(data: ConicData, x: Floats, s: Floats | None, y: Floats | None) -> 
     dual_error = Qx + c + Aty
     dual = largest(dual_error, y_vector)
     xQx, cx, by = float(x @ Qx), float(c @ x), float(b @ y)
-    gap = abs(xQx + cx + by)
+    # Times a loose bound, a multiplier that is slightly outside its cone could close any gap.
+    sides = float(b @ (y - y_vector))
+    gap = abs(xQx + cx + sides)
 
     b_size, c_size = 1 + _largest_entry(data), 1 + largest(c)
     objectives = 1 + abs(cx + xQx / 2) + abs(by + xQx / 2)
     found = {
-        "absolute_primal": primal,
+        "absolute_primal": largest(primal_error, s_outside.vector),
         "absolute_dual": dual,
         "absolute_gap": gap,
-        "relative_primal": primal / (1 + largest(Ax, s, b)),
+        "relative_primal": relative_primal,
         "relative_dual": dual / (1 + largest(Qx, c, Aty)),
-        "relative_gap": gap / (1 + largest(np.array([xQx, cx, by]))),
+        "relative_gap": gap / (1 + largest(np.array([xQx, cx, sides]))),
         # The standard form of DIMACS, min bᵀy with Aᵀy = −c and y in the cone, is the dual of ours.
         "dimacs_1": float(np.linalg.norm(dual_error)) / c_size,
         "dimacs_2": y_depth / c_size,
         "dimacs_3": float(np.linalg.norm(primal_error)) / b_size,
         "dimacs_4": s_outside.depth / b_size,
-        "dimacs_5": gap / objectives,
+        "dimacs_5": abs(xQx + cx + by) / objectives,
         "dimacs_6": abs(float(s @ y)) / objectives,
     }
     # With multipliers, NaN comes from overflow, and must not pass for their absence.

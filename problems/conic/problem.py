@@ -18,7 +18,7 @@ from ..linear.matrix import canonical_csr
 from ..problem import Problem, Verdict
 from ..program.problem import Program
 from ..solution import Solution, Status
-from .certificates import check_infeasible, check_unbounded
+from .certificates import check_infeasible, check_unbounded, is_feasible
 from .data import ConicData
 from .measures import CRITERIA, finite_vector, measures
 
@@ -138,6 +138,14 @@ class Conic(ConicData, Problem):
         is_open = self.optimum is not None and not abs(objective - self.optimum) <= self.optimum_rounding
         return Measured(objective, measures(self, x, s, y), self.optimum if is_open else None)
 
+    def annotate(self, solution: Solution, tolerance: float, verdict: Verdict) -> Verdict:
+        unusable = [
+            f"its `{name}` was left out, since it is not a vector of {self.b.size:,} finite numbers"
+            for name, given in (("dual", solution.dual), ("slack", solution.slack))
+            if given is not None and finite_vector(given, self.b.size) is None
+        ]
+        return replace(verdict, remark="; ".join(filter(None, [verdict.remark, *unusable])))
+
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         """The verdict of the default criterion: this type has no strict check."""
         judged = judge(self, replace(solution, status=Status.SOLVED), tolerance)
@@ -154,6 +162,6 @@ class Conic(ConicData, Problem):
         if not verdict.residual <= tolerance:
             return verdict
         x = finite_vector(solution.x, self.c.size)
-        if x is not None and measures(self, x, None, None)["relative_primal"] <= tolerance:
+        if x is not None and is_feasible(self, x, tolerance):
             return verdict
         return replace(verdict, remark="the dual is infeasible: unbounded, provided that it is feasible")

@@ -84,6 +84,40 @@ def linear(A, b, c=None):
     return Conic(A, b, np.zeros(len(A[0])) if c is None else c, Cones(nonnegative=len(b)))
 
 
+@pytest.mark.parametrize("criterion", ["relative", "absolute"])
+@pytest.mark.parametrize("bound", [1e9, 1e20])
+@pytest.mark.parametrize("cone", ["nonnegative", "second_order"])
+def test_a_loose_bound_excuses_no_other_row_and_closes_no_gap(cone, bound, criterion):
+    # min x with 1 ≤ x, and x ≤ bound in a cone of one entry.
+    cones = Cones(nonnegative=2) if cone == "nonnegative" else Cones(nonnegative=1, second_order=[1])
+    problem = Conic([[-1], [1]], [-1, bound], [1], cones)
+    assert status_of(problem, [1.0], dual=[1, 0], criterion=criterion) == "solved"
+    for x in (-100.0, 0.0, 500.0):
+        for slack in (None, [max(x - 1, 0), bound * (1 - 1e-7)]):
+            assert (
+                status_of(problem, [x], dual=[1, (1 - x) / bound], slack=slack, criterion=criterion)
+                == "wrong"
+            )
+    assert status_of(problem, [1.0], dual=[1, 0], slack=[0, bound * (1 - 1e-7)]) == "solved"
+
+
+def test_a_point_far_along_a_ray_does_not_pass_for_feasible():
+    both = linear([[-1, 0], [1, 0], [0, -1]], [-1, 0, 0], [0, -1])
+    assert (
+        "provided that it is feasible"
+        in judge(both, Solution([0.5, 1e9], Status.UNBOUNDED, dual=[0, 1]), 1e-6).message
+    )
+
+
+def test_a_dual_or_slack_that_cannot_be_used_is_named():
+    problem, s, y = planted("second_order")
+    assert (
+        "`dual` was left out, since it is not a vector of 3"
+        in judge(problem, Solution(s, dual=y[:2]), 1e-6).message
+    )
+    assert "`slack` was left out" in judge(problem, Solution(s, dual=y, slack=s * np.nan), 1e-6).message
+
+
 def test_a_true_certificate_stands_at_any_scale_and_with_noise():
     problem = linear([[-1, 0], [1, 0], [0, 1]], [-2, 1, 5])
     for scale in (1e-30, 1, 1e30):
