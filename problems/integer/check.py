@@ -78,6 +78,8 @@ class Check:
                 verdict = named or self._optimality(last, reached)
                 asserted = float(np.fmax(asserted, self._less(last.value, self.allowed)))
         verdict = named or verdict
+        if named and is_claimed and named.residual <= self.tolerance and self.known.value is None:
+            remark = remark or "its optimality was not checked, since no value is published"
         if self.bound > -math.inf and (
             not is_claimed or verdict.undecided or verdict.residual <= self.tolerance
         ):

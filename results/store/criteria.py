@@ -1,6 +1,7 @@
 """A run's criterion, and its cells judged again by another from the measures that they stored.
 
 A run declares its problem type's criteria in its table `meta`, so nothing here knows what they measure.
+Only `miplib` also rests on the other answers, and on published values.
 """
 
 import math
@@ -14,13 +15,15 @@ import pandas as pd
 from ..errors import ResultsError
 from .conflicts import with_agreement, without_evidence
 
-STRICT, CLAIMED = "strict", "claimed"
+STRICT, CLAIMED, _MIPLIB = "strict", "claimed", "miplib"
 _SUCCESSES = ("solved", "infeasible", "unbounded")
 #: A solver that stalls may offer its point under one of these.
 _OFFERS = ("unverified", "inaccurate")
 _REFUSALS = ("wrong", "unverified", "inaccurate")
 #: A margin of this size or less is no reason to suggest one.
 _USUAL_MARGIN = 100
+#: The relative errors that the check of an integer program allows to a solver's bound, and to a verified value.
+_BOUND_NOISE, _VALUE_NOISE = 1e-6, 1e-9
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,21 @@ def judged_again(
         message=cells["message"].mask(rows, np.array(message, dtype=object)),
         residual=cells["residual"].mask(rows, worst.mask(lacks & ~fails, math.inf)),
     )
+    if name == _MIPLIB:
+        judged = _with_claims(judged, rows & ~only_feasible, tolerance)
     return with_agreement(judged, rows, np.maximum(tolerance, np.sqrt(tolerance)))
+
+
+def _with_claims(cells: pd.DataFrame, rows: pd.Series, gap: pd.Series) -> pd.DataFrame:
+    """The stored cells, of which `rows` now claim that no point beats their bound, or their value by the gap."""
+    stored = cells.reindex(columns=["evidence:sign", "evidence:wrong", "objective", "bound"]).astype(float)
+    sign = stored["evidence:sign"]
+
+    def least(column: str, error: pd.Series | float) -> pd.Series:
+        return sign * stored[column] - error * np.maximum(stored[column].abs(), 1.0)
+
+    claim = sign * np.fmax(least("objective", gap + _VALUE_NOISE), least("bound", _BOUND_NOISE))
+    return cells.assign(**{"evidence:wrong": stored["evidence:wrong"].mask(rows, claim)})
 
 
 def as_claimed(cells: pd.DataFrame) -> pd.DataFrame:
@@ -135,6 +152,16 @@ def _counted(labels: pd.Series) -> str:
     return ", ".join(f"{label} {count:,}" for label, count in labels.value_counts(sort=False).items())
 
 
+def _unpublished_notes(cells: pd.DataFrame) -> Iterator[str]:
+    """Name the problems on which `miplib` has no value to hold a claim of optimality to."""
+    is_open = cells.reindex(columns=["best_known"])["best_known"].isna() & (cells["claimed"] == "solved")
+    if problems := list(dict.fromkeys(cells["problem"][is_open])):
+        yield (
+            f"No value is published for {', '.join(problems[:5])}{', …' * (len(problems) > 5)}. Under miplib, a claim "
+            "of optimality there stands unless another answer beats it. Give a .solu file, or use the criterion strict."
+        )
+
+
 def judging_notes(
     cells: pd.DataFrame, checked: pd.DataFrame, name: str, plan: Mapping[str, Any]
 ) -> Iterator[str]:
@@ -148,6 +175,8 @@ def judging_notes(
         f"The stored answers were judged again. They were computed for the criterion {plan.get('criterion', STRICT)} "
         f"at the tolerance {', '.join(f'{level:g}' for level in plan['tolerances'])}."
     )
+    if name == _MIPLIB != plan.get("criterion"):
+        yield from _unpublished_notes(cells)
     if admitted.any() and plan.get("repeats", 1) > 1:
         yield f"Answers that the run had refused were timed only once: {_counted(cells['algorithm'][admitted])}."
 
@@ -158,6 +187,8 @@ def margin_notes(cells: pd.DataFrame, declared: Mapping[str, Any], plan: Mapping
     if any(margin != 1 for margin in margins.values()):
         each = ", ".join(f"{label} {margin:g}" for label, margin in margins.items())
         yield f"Each solver was asked for the tolerance divided by its margin: {each}."
+    if plan.get("criterion") == _MIPLIB and "claimed" in cells:
+        yield from _unpublished_notes(cells)
     if plan.get("criterion") != STRICT:
         return
     wrong = cells[cells["status"] == "wrong"]
