@@ -268,7 +268,8 @@ def _block(model: Model, at: int) -> str:
     if at == count:
         return ""
     first = int(np.argmax(labels == at))
-    return f"over {model.names[first] if model.names else f'x[{first}]'} and the variables tied to it, "
+    name = model.names[first] if model.names else f"x[{first}]"
+    return f"over {name} and the variables tied to it, which are judged apart from the rest, "
 
 
 def _ratio(model: Model, error: Floats, targets: Floats, at: int, allowance: float = 1.0) -> str:

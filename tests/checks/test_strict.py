@@ -59,6 +59,16 @@ def test_an_unrelated_row_changes_no_verdict(size, cost):
     assert verdict(padded, np.append([1, 1], rest), dual=y).status == "solved"
 
 
+@pytest.mark.parametrize(("stray", "status"), [(3.7e-5, "wrong"), (1e-6, "solved")])
+def test_a_small_block_has_its_own_verdict_though_the_whole_has_ten_digits(stray, status):
+    """The optimum of the small block is 0, so its error is 0.3 × stray."""
+    small = Program(LinearSystem([[0.05, -0.05]], row_upper=35, lower=0), [2.93, 0.3])
+    padded = beside(small, Program(LinearSystem([[1]], row_lower=164712), 1))
+    found = verdict(padded, [0, stray, 164712], dual=[0, 1])
+    assert found.status == verdict(small, [0, stray], dual=[0]).status == status
+    assert ("judged apart from the rest" in found.message) == (status == "wrong")
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_an_unrelated_block_turns_no_false_claim_into_solved(seed):
     rng = np.random.default_rng(seed)
