@@ -45,7 +45,8 @@ def solves_of(profile: Profile) -> pd.DataFrame:
         solves = solves.assign(
             status=solves["status"].mask(over & solves["status"].isin(CONFIRMED), "time_limit")
         )
-    if "objective" in solves and "primal_gap" not in solves:
+    # A run of integer programs stores a gap only for heuristics, and only to a published value.
+    if "objective" in solves and ("primal_gap" not in solves or (results.runs and "best_value" in solves)):
         solves = solves.assign(primal_gap=_primal_gaps(solves, profile.results))
     ranks = {name: rank for rank, name in enumerate(profile.algorithms)}
     return solves.sort_values("algorithm", key=lambda names: names.map(ranks), kind="stable")
