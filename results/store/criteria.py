@@ -59,7 +59,7 @@ def describe(
 ) -> Criterion:
     """`columns` has the column of each measure."""
     named = declared.get("criteria", {})
-    shown = named.get(name) or next(iter(named.values()), {"measures": ()})
+    shown: Mapping[str, Any] = named.get(name) or next(iter(named.values()), {"measures": ()})
     measures = tuple(columns[measure] for measure in shown["measures"] if measure in columns)
     if name == CLAIMED:
         sentence = "An answer is solved if its solver says so (criterion claimed): these are the solvers' own claims."
