@@ -25,7 +25,7 @@ from .preparing import evaluate
 
 #: Their version stands for these large packages, and the system's own libraries differ between like machines.
 _NOT_HASHED = re.compile(
-    r"-packages/(numpy|scipy|numba|llvmlite|pandas|psutil|xxhash)[/.]|/lib-dynload/|/(ba|da)?sh$|/python[\d.]*$"
+    r"-packages/(numpy|scipy|numba|llvmlite|pandas|psutil|xxhash)[/.]|/lib-dynload/|/(ba|da)?sh$|/(lib)?python[\d.]*(\.so[\d.]*)?$"
     r"|^(/usr)?/lib.*/(ld-|lib(c|m|dl|rt|z|util|pthread|gcc_s|stdc\+\+|ssl|crypto|ffi|sqlite3|uuid|lzma|bz2)[.-])"
 )
 _SYSTEM_FOLDERS = ("/usr/", "/lib", "/bin/")
