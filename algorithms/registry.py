@@ -58,6 +58,15 @@ class Algorithm:
         return bool(getattr(self.prepare, "is_independent", False))
 
     @property
+    def has_own_untimed_code(self) -> bool:
+        """Whether `prepare` or `finish` runs code that is not rhotau's, and so could do some of the solve."""
+        steps = [getattr(step, "func", step) for step in (self.prepare, self.finish) if step]
+        # Unlike `__module__`, the globals are not copied to a wrapper.
+        homes = [getattr(step, "__globals__", {}).get("__name__", "") for step in steps]
+        is_ours = all(home.startswith(f"{__package__}.") for home in homes)
+        return not is_ours or bool(getattr(self.prepare, "runs_own_code", False))
+
+    @property
     def summary(self) -> str:
         return (self.function.__doc__ or "").strip().partition("\n")[0]
 

@@ -11,7 +11,7 @@ from rhotau.problems import Program
 
 @algorithm("admm", solves=Program, prepare=forms.range_form, finish=forms.restore, margin=100)
 def admm(qp, tolerance=1e-6):
-    solver = osqp.OSQP()
+    solver = osqp.OSQP(algebra="builtin")  # or else it searches for back ends, on the clock
     solver.setup(qp.P, qp.c, qp.A, qp.lower, qp.upper, eps_abs=tolerance, eps_rel=tolerance, verbose=False)
     found = solver.solve(raise_error=False)
     status = "solved" if found.info.status == "solved" else "iteration_limit"

@@ -86,6 +86,7 @@ def command_algorithm(
 
         command_algorithm("mine", "{here}/mysolver {problem} --eps {tolerance} --out {solution}")
     """
+    runs_own_code = keep_alive or write is not None or read is not read_answer
     if write is None and isinstance(solves, type) and issubclass(solves, WRITTEN_AS_MPS):
         write = write_as_mps
     if write is None and not original:
@@ -158,6 +159,7 @@ def command_algorithm(
         )
         function.__module__ = caller.get("__name__", "__main__")
         function.__doc__ = f"Runs: {' '.join(template)}"
+    vars(prepare)["runs_own_code"] = runs_own_code
     algorithm(name, solves=solves, prepare=prepare, finish=finish)(run)
     return prepare_run_finish
 

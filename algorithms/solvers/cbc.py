@@ -78,7 +78,6 @@ class Cbc(ProgramSolver[Model]):
             if found and total:
                 self.incumbents = [(seconds - max(float(total) - float(found), 0.0), x)]
         message = result if status is Status.ITERATION_LIMIT else ""
-        # Its clock counts hundredths of a second, so a shorter solve has no time of its own.
         return self.claim(
             status,
             x,
@@ -86,7 +85,7 @@ class Cbc(ProgramSolver[Model]):
             counts=counts,
             message=message,
             bound=bound,
-            solve_time=float(total or 0) or None,
+            solve_time=self.own_time(float(total or 0), 0.01),
         )
 
 

@@ -76,4 +76,5 @@ class Clp(ProgramSolver[Model]):
         rows, columns = self.model.A.shape
         _, y, x, z = np.split(np.fromfile(answer, offset=16), [rows, 2 * rows, 2 * rows + columns])
         seconds = last_match(r" iterations time ([\d.]+)", self.log)
-        return self.claim(status, x, iterations, y, bound_dual=z, solve_time=float(seconds or 0) or None)
+        own_time = self.own_time(float(seconds or 0), 0.001)
+        return self.claim(status, x, iterations, y, bound_dual=z, solve_time=own_time)

@@ -16,7 +16,7 @@ from ..forms import ConicForm, Model
 from ..options import Option
 from ..registry import Unsupported
 from .releases import version_of
-from .solver import Request, Solver, all_solvers
+from .solver import Request, Solver, all_solvers, licence_refusal
 
 # What cvxpy calls inaccurate is passed on as a claim, for the check to decide.
 _STATUSES = {
@@ -186,7 +186,7 @@ class Cvxpy(Solver[Model | ConicForm]):
         own = _ours(name)
         reason = own.licence_fault(error) if own else str(error) * ("licen" in str(error).lower())
         if reason and not isinstance(error, InputError | Unsupported):
-            return Unsupported(f"{name}: {reason}")
+            return licence_refusal(name, reason)
         return super().refusal(error) if self._given.keys() - {"solver"} else error
 
     def _answer(self, status: Status) -> Solution:

@@ -45,8 +45,8 @@ class Proxqp(Solver[Model]):
         return {
             **dict.fromkeys(("eps_abs", "eps_duality_gap_abs"), request.tolerance),
             **dict.fromkeys(("eps_rel", "eps_duality_gap_rel"), request.relative),
-            # At their default of 1e-4 it calls feasible programs infeasible before it reaches a finer tolerance.
-            **dict.fromkeys(("eps_primal_inf", "eps_dual_inf"), min(request.tolerance, 1e-4)),
+            # At their default of 1e-4, and still at 1e-6, it calls easy feasible LPs infeasible.
+            **dict.fromkeys(("eps_primal_inf", "eps_dual_inf"), min(request.tolerance, 1e-8)),
             "check_duality_gap": True,
             "compute_timings": True,
         }

@@ -183,6 +183,10 @@ class Solver(ABC, Generic[_Data]):
         """The seconds since the run began."""
         return time.perf_counter() - self._start
 
+    def own_time(self, reported: float, tick: float) -> float:
+        """The `solve_time` of a coarse clock. Zero means under a tick, and none is longer than the whole run."""
+        return min(reported or tick, self._end - self._start)
+
     @property
     def provenance(self) -> dict[str, Any]:
         options = {name: _plain(value) for name, value in self.settings.items()}
@@ -204,7 +208,7 @@ class Solver(ABC, Generic[_Data]):
         if isinstance(error, MemoryError | InputError | Unsupported):
             return error
         if reason := self.licence_fault(error):
-            return Unsupported(f"{self.title}: {reason}")
+            return licence_refusal(self.title, reason)
         if not self._given:
             return error
         given = ", ".join(f"{name}={value}" for name, value in self._given.items())
@@ -241,6 +245,11 @@ class Solver(ABC, Generic[_Data]):
                 raise Unsupported(f"{name} takes no quadratic objective")
         elif model.integer is None and ("qp" if is_quadratic else "lp") not in self.solves:
             raise Unsupported(f"{name} solves only {'LPs' if is_quadratic else 'QPs'}")
+
+
+def licence_refusal(title: str, reason: str) -> Unsupported:
+    """The error for a solve that a licence forbids. Reports know it by its words."""
+    return Unsupported(f"{title}: its licence refuses this solve: {reason}")
 
 
 def _with_own_vectors(model: Any) -> Any:

@@ -134,7 +134,7 @@ class Xpress(Solver[Model]):
     def _answer(self, status: Status) -> Solution:
         problem, facts = self.xpress, self.xpress.attributes
         x = np.array(problem.getSolution()) if facts.solstatus.name in ("OPTIMAL", "FEASIBLE") else None
-        more: dict[str, Any] = {"solve_time": facts.time or None}
+        more: dict[str, Any] = {"solve_time": self.own_time(facts.time, 0.01)}
         if self.request.is_search:
             bound = (
                 facts.bestbound if self._is_mip else facts.objval if status is Status.SOLVED else _INFINITY

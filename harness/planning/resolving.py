@@ -124,6 +124,7 @@ def _declared(
             if "tolerance" in entry.options or entry.margin is not None
         },
         "batched_ahead": [label for label, entry in entries.items() if entry.is_batched_ahead],
+        "own_untimed_code": [label for label, entry in entries.items() if entry.has_own_untimed_code],
     }
 
 

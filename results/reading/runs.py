@@ -40,7 +40,7 @@ def read_run(run: Run, request: Request) -> Source:
         Verdicts(statuses, columns=("status",)),
         checked=True,
     )
-    limit = run.plan.get("time_limit") if source.cost == "time" else None
+    limit = run.plan.get("time_limit") if source.cost in ("time", "solve_time") else None
     if "seed" in run.keys:
         notes += _failures_by_seed(source.rows.assign(status=stored))
     if request.status_column not in (None, "status"):
@@ -48,6 +48,11 @@ def read_run(run: Run, request: Request) -> Source:
             f"--status-column has no effect on {run.folder}: a run's statuses are those of its check."
         )
     uncounted = source.rows["cost"].isna() & ~pending
+    if "solve_time" in source.cost.split("+"):
+        notes.append(
+            "solve_time is each solver's own report, which is not checked, and one that reports none counts as "
+            "unsolved. Some leave their set-up out of it: --cost setup_time+solve_time puts that back."
+        )
     run, pooled = rekeyed(run, sheet.frame, source.rows)
     samples = None
     if source.cost in ("time", "cpu_time"):

@@ -27,6 +27,7 @@ from .criteria import (
     within_limits,
 )
 from .database import FILE_NAME, grows, read_meta, read_sittings, snapshot
+from .fairness import licence_warnings, untimed_work
 from .faults import fault_warnings, has_fact
 from .program_notes import file_notes
 from .repeats import batching_notes, lasting_cache_notes, rank_by_first_solves, thread_notes
@@ -68,7 +69,7 @@ class Run:
     attempts    the cells that a retry replaced, with their sitting and their samples
     drift       sitting, status, time_before, time: old cells that a later sitting timed again as a control
     notes       sentences on what limits the comparison, for every report to show
-    warnings    sentences on faults that were not the algorithms', such as a busy machine, to be shown first
+    warnings    sentences on what may have changed the ranking, such as a busy machine, to be shown first
 
     `folder` is where it is stored.
 
@@ -296,11 +297,14 @@ def _read(connection: sqlite3.Connection, folder: Path) -> Run:
     attempts = table(_CELLS.format(table="attempts", more="samples, facts"))
     cells, samples, cached = rank_by_first_solves(cells, samples, facts, list(order))
     cached += lasting_cache_notes((attempts, _objects(attempts.pop("facts"))), (cells, facts))
+    unearned, untimed = untimed_work(cells, list(order), declared.get("own_untimed_code", ()))
+    warnings += (*unearned, *licence_warnings(cells))
     provenance = _with_solvers(meta["provenance"], cells, facts, declared)
     notes = (
         *version_notes(meta["provenance"].get("contestants", {})),
         *notes,
         *cached,
+        *untimed,
         *thread_notes(cells, plan.get("threads", 1)),
         *batching_notes(cells, declared.get("batched_ahead", ())),
         *file_notes(cells),

@@ -242,7 +242,6 @@ def test_a_named_criterion_is_asked_for_with_no_margin(name, kind, criterion):
     assert result.status in ("solved", "inaccurate"), result.message
     provenance = result._claim.provenance
     assert provenance["version"] != "unknown"
-    assert (
-        min(value for value in provenance["options"].values() if isinstance(value, float) and value > 1e-9)
-        == 3e-5
-    )
+    # ProxQP's thresholds for a certificate of infeasibility do not set its accuracy.
+    asked = [value for option, value in provenance["options"].items() if not option.endswith("_inf")]
+    assert min(value for value in asked if isinstance(value, float) and value > 1e-9) == 3e-5

@@ -6,6 +6,7 @@ import json
 from importlib import metadata
 
 import numpy as np
+import pandas as pd
 import pytest
 from programs.samples import LP, SAMPLE, planted
 from scipy import sparse
@@ -15,8 +16,9 @@ from rhotau.algorithms.registry import find_algorithm
 from rhotau.algorithms.solvers import releases
 from rhotau.algorithms.solvers.solver import all_solvers
 from rhotau.harness.planning import listing
-from rhotau.problems import InputError, IntegerProgram, LinearSystem, Program
+from rhotau.problems import InputError, IntegerProgram, LinearSystem, Program, read
 from rhotau.problems.integer.generators import multidimensional_knapsack
+from rhotau.results.store.fairness import licence_warnings
 from rhotau.results.store.run import open_run
 
 SOLVERS = {solver.name: solver for solver in all_solvers()}
@@ -98,6 +100,10 @@ def test_a_model_too_large_for_a_free_licence_is_unsupported(label):
     )
     assert result.status in ("unsupported", "solved"), result.message  # The latter with a full licence.
     assert result.status == "solved" or any(word in result.message for word in ("large", "limit", "too many"))
+    cells = pd.DataFrame(
+        [{"problem": "p", "algorithm": label, "status": result.status, "message": result.message}]
+    )
+    assert len(licence_warnings(cells)) == (result.status == "unsupported")
 
 
 def test_a_stray_gurobi_env_changes_nothing(tmp_path, monkeypatch):
@@ -110,6 +116,20 @@ def test_a_stray_gurobi_env_changes_nothing(tmp_path, monkeypatch):
     assert gurobi._environment().getParam("IterationLimit") == 0
     assert solve(planted(0, False)[0], "gurobi").status == "solved"
     assert "gurobi.env" in solve(SAMPLE, "cvxpy:solver=GUROBI").message
+
+
+@pytest.mark.parametrize("name", ["xpress", "clp", "cbc"])
+def test_a_solve_shorter_than_the_solvers_clock_can_count_has_a_time(name):
+    installed(name)
+    problem = IntegerProgram(SAMPLE.constraints, SAMPLE.c) if name == "cbc" else SAMPLE
+    assert solve(problem, name).solve_time > 0
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
+def test_proxqp_does_not_call_afiro_infeasible_under_a_named_criterion(data, tolerance):
+    installed("proxqp")
+    afiro = read(data / "netlib/afiro.mps.gz")
+    assert solve(afiro, "proxqp", criterion="absolute", tolerance=tolerance).status == "solved"
 
 
 def test_a_missing_licence_is_unsupported(bench, tmp_path):
