@@ -48,7 +48,7 @@ def read_run(run: Run, request: Request) -> Source:
             f"--status-column has no effect on {run.folder}: a run's statuses are those of its check."
         )
     uncounted = source.rows["cost"].isna() & ~pending
-    if "solve_time" in source.cost.split("+"):
+    if "solve_time" in (source.cost or "").split("+"):
         notes.append(
             "solve_time is each solver's own report, which is not checked, and one that reports none counts as "
             "unsolved. Some leave their set-up out of it: --cost setup_time+solve_time puts that back."
