@@ -115,6 +115,10 @@ def _unwrapped(
     holders = {key: value for key, value in holders.items() if key not in names.CONTEXT} or holders
     measured = {key: value for key, value in holders.items() if _has_measure(value)}
     holders = measured or holders
+    roles = {key: _roles(value) for key, value in holders.items()}
+    if {"problem", "algorithm"} in roles.values():
+        # Beside the solves, a list that names only one of the two sums them up.
+        holders = {key: value for key, value in holders.items() if len(roles[key]) != 1 or status_kind(key)}
     if not holders or (not depth and not measured and len(holders) > 1):
         return [_flat(record)]
     carried = _flat({key: value for key, value in record.items() if key not in holders})
@@ -145,6 +149,13 @@ def _unwrapped(
             ]
         rows += [carried | label | row for row in inner]
     return rows
+
+
+def _roles(value: Any) -> set[str]:
+    """Which of problem and algorithm a list of records names."""
+    keys = {key for record in value for key in record} if _is_records(value) else ()
+    known = {"problem": names.PROBLEM, "algorithm": names.ALGORITHM}
+    return {role for role, words in known.items() if any(key in words for key in keys)}
 
 
 def _is_key(name: str) -> bool:

@@ -24,7 +24,11 @@ def require_shallow(text: str, name: str) -> None:
     bare = _STRING.sub("", text)
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NO_BRACKET.sub("", bare))
     if any(depth > MAX_DEPTH for depth in depths) or _DOTTED_KEY.search(bare):
-        raise ResultsError(f"{name} is nested too deeply: the limit is {MAX_DEPTH} levels")
+        raise _too_deep(name)
+
+
+def _too_deep(name: str) -> ResultsError:
+    return ResultsError(f"{name} is nested too deeply: the limit is {MAX_DEPTH} levels")
 
 
 def load_json(text: str, name: str) -> Any:
@@ -40,6 +44,14 @@ def load_toml(text: str, name: str) -> dict[str, Any]:
     """The table that `text` holds. A ResultsError names the file `name` and the line."""
     require_shallow(text, name)
     try:
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
     except ValueError as error:
         raise ResultsError(f"{name} is not valid TOML: {error}") from None
+    # Dotted keys within brackets multiply the levels that the text shows.
+    level: list[Any] = [table]
+    for _ in range(MAX_DEPTH + 1):
+        inner = (item for own in level for item in (own.values() if isinstance(own, dict) else own))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise _too_deep(name)
+    return table

@@ -235,8 +235,13 @@ def test_a_cost_may_be_a_sum(saved):
 
 @pytest.mark.parametrize(
     ("load", "text"),
-    [(load_json, "[" * 10**5), (load_toml, "a = " + "{b = " * 10**4), (load_toml, "a." * 10**4 + "a = 1")],
-    ids=["JSON", "TOML", "dotted keys"],
+    [
+        (load_json, "[" * 10**5),
+        (load_toml, "a = " + "{b = " * 10**4),
+        (load_toml, "a." * 10**4 + "a = 1"),
+        (load_toml, "a = " + ("{" + "a." * 90 + "a = ") * 90 + "1" + "}" * 90),
+    ],
+    ids=["JSON", "TOML", "dotted keys", "both"],
 )
 def test_deep_nesting_is_refused(load, text):
     with pytest.raises(ResultsError, match="limit is 100 levels"):
@@ -311,3 +316,12 @@ def test_a_first_record_without_a_problem_is_refused(saved):
     records = [{"solver": "ant", "time": 9.5}, *LONG.reset_index().to_dict("records")]
     with pytest.raises(ResultsError, match="line 1"):
         read_results(saved("\n".join(map(json.dumps, records))))
+
+
+def test_a_summary_for_each_algorithm_beside_the_records_is_passed_over(saved):
+    summary = [{"solver": name, "avg_time": 9.5} for name in TIMES]
+    results = read_results(
+        saved(json.dumps({"by_solver": summary, "results": LONG.reset_index().to_dict("records")}))
+    )
+    assert results.costs.to_dict("list") == TIMES
+    assert "read 'results', and not 'by_solver'" in results.notes[0]
