@@ -2,7 +2,7 @@ PYTHON ?= python3
 PYTHONS ?= 3.12 3.13
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-SUITES := knapsack knapsack-general netlib infeasible feasibility-large contingency lp qp mip
+SUITES := knapsack knapsack-general netlib infeasible feasibility-large contingency lp qp mip conic-generated
 PACKAGES := problems algorithms harness results reports
 
 .PHONY: run test test-oldest test-pythons lint site gate baseline wheel quick-runs

@@ -36,7 +36,7 @@ class _Shard:
     @property
     def missing_cells(self) -> int:
         plan, problems = self.meta["plan"], self.meta["request"]["problems"]
-        planned = len(problems) * len(plan["algorithms"]) * plan["seeds"] * len(plan["tolerances"])
+        planned: int = len(problems) * len(plan["algorithms"]) * plan["seeds"] * len(plan["tolerances"])
         stored = (json.loads(text) for (text,) in self.database.execute("SELECT facts FROM cells"))
         return planned - sum(OUTSIDE_FAULT not in facts or UNBUILT in facts for facts in stored)
 
