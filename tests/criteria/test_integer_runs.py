@@ -5,7 +5,8 @@ import pytest
 from rhotau.harness import run
 from rhotau.problems import IntegerProgram, LinearSystem, Solution
 from rhotau.problems.judge import judge
-from rhotau.results import open_run
+from rhotau.reports import views
+from rhotau.results import open_run, performance_profile, read_results
 
 PLUGIN = """
 import time
@@ -68,6 +69,8 @@ def test_a_heuristic_is_feasible_and_has_its_gap_and_its_primal_integral(measure
         found = cell["first_solution_time"]
         assert (cell["objective"], cell["best_value"]) == (20, best) and 0 < found < LIMIT
         assert cell["primal_integral"] == pytest.approx(found + gap * (LIMIT - found))
+    table = views.build("feasible", performance_profile(read_results(stored.folder))).table
+    assert table.rows == [["dive", 2, 2, *map(pytest.approx, (0.2, 0.225, 0.25))]]
 
 
 def test_miplib_at_another_tolerance_gives_the_verdicts_of_a_run_at_that_one(measure):
