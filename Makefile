@@ -37,7 +37,7 @@ lint: .venv/installed-dev
 	$(PACKAGES:%=-p rhotau.%); status=$$?; rm -r "$$link"; exit $$status
 
 site: .venv/installed-dev
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # The slack allows for another processor's rounding.
 gate: quick-runs

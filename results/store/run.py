@@ -143,6 +143,8 @@ class Run:
         """The arrays x, y and z that `--keep-solutions` kept. `keys` are seed and tolerance, if the run has several."""
         wanted = pd.Series({"problem": problem, "algorithm": algorithm, **keys})
         rows = (self.cells.reindex(columns=wanted.index) == wanted).all(axis=1)
+        if not rows.any():
+            raise ResultsError(f"{self.folder} has no cell of {algorithm} on {problem}")
         paths = self.facts["solution"][rows].dropna() if "solution" in self.facts else []
         if len(paths) != 1:
             mend = "name its seed and tolerance" if len(paths) else "was it run with --keep-solutions?"
