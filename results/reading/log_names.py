@@ -248,9 +248,10 @@ def _spelt(settings: pd.DataFrame) -> list[str]:
 def _completed(cells: pd.DataFrame, settings: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A log that ends within its header gets the version and settings of the only logs in its folder that fit."""
     # Some libraries print their version only once in a process.
-    stated = cells["version"].replace("", None).groupby([cells["folder"], cells["solver"]])
-    only = stated.transform("first").where(stated.transform("nunique") == 1, "")
-    cells = cells.assign(version=cells["version"].mask(cells["version"] == "", only))
+    for keys in (["folder", "solver"], ["solver"]):
+        stated = cells["version"].replace("", None).groupby([cells[key] for key in keys])
+        only = stated.transform("first").where(stated.transform("nunique") == 1, "")
+        cells = cells.assign(version=cells["version"].mask(cells["version"] == "", only))
     facts = pd.concat([cells[["folder", "solver", "version"]], settings], axis=1, ignore_index=True).to_numpy(
         object
     )

@@ -243,3 +243,9 @@ def test_cbc_without_a_result_ends_as_its_last_search_does(folder):
         [1.5, 6, 4],
         [1.5, 8, 6],
     ]
+
+
+def test_an_unstated_version_is_no_difference(folder):
+    log = "LP p has 5 rows; 9 cols\nModel status        : Optimal\nHiGHS run time      :   0.25\n"
+    results = read_results(folder({"on/p.log": f"Running HiGHS 1.9.0\n{log}", "off/p.log": log}))
+    assert "told apart by folder." in results.readings[0]
