@@ -54,9 +54,10 @@ def criterion(results: Results, formulas: bool = True) -> list[str]:
         line for rule in rules for line in (rule.sentence, f"In symbols: {rule.formula}.")[: 1 + formulas]
     ]
     if len(results.runs) < len(results.sources):
-        lines.append(
-            "In a table or a log, solved is the source's own claim: rhotau did not check the answers."
-        )
+        lines += [
+            *results.rules,
+            "In a table or a log, solved rests on what the source records: rhotau did not check the answers.",
+        ]
     return list(dict.fromkeys(lines))
 
 
@@ -84,6 +85,17 @@ def doubts(results: Results, profile: Profile | None = None) -> list[str]:
                 lines[-1] += " Each counts as solved; --drop-conflicts leaves such problems out."
             elif profile:
                 lines[-1] += " Such problems are left out of the ranking."
+    return lines
+
+
+def unattempted(profile: Profile) -> list[str]:
+    """Sentences on the problems that count against an algorithm though it never tried them."""
+    counts = profile.results.failures()
+    lines = []
+    for status, words in {MISSING: "have no result", "unsupported": "were declined"}.items():
+        if status in counts:
+            each = [f"{count:,} for {name}" for name, count in counts[status].items() if count]
+            lines.append(f"Problems that {words} count as unsolved: {_some(each)}.")
     return lines
 
 
@@ -158,6 +170,8 @@ def conventions(profile: Profile) -> list[str]:
         lines[0] += (
             f" The failures include {unverified:,} unverified: not shown to be right, nor to be wrong."
         )
+    if declined := int(counts.get("unsupported", 0)):
+        lines[0] += f" The failures include {declined:,} unsupported: declined, not attempted."
     if (failed or missing) and (unsolved := int(np.isinf(profile.values).all(axis=1).sum())):
         lines[0] += f" The shares include {counted(unsolved, 'problem')} that no algorithm solved."
     if "seed" in results.run_cells and (seeds := results.run_cells["seed"].nunique()) > 1:

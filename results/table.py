@@ -37,6 +37,7 @@ class Results:
     timed_out  the longest time that a table records for a time-out, which may lie above `limit`
     roster     the sources' algorithms in their own order, before any filter. It gives out the colours of figures.
     holds      what the sources declare besides their cells: any of "incumbents", "histories" and "evidence"
+    rules      for the tables whose residuals decide what is solved, that rule as a sentence
     origin     the sources and the options that `read_results` was given, so that they can be read in another way
 
     `sources` names what was read, and `runs` holds the `Run` of each source that is one.
@@ -64,6 +65,7 @@ class Results:
     roster: tuple[str, ...] = ()
     holds: frozenset[str] = frozenset()
     origin: tuple[tuple[Any, ...], Mapping[str, Any]] | None = None
+    rules: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:

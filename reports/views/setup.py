@@ -10,7 +10,7 @@ from ...results.analysis.profile import Profile
 from ...results.store.run import Run
 from ...results.store.versions import spelt_versions
 from ..model import View
-from ..summary import cautions, counted, criterion
+from ..summary import cautions, counted, criterion, unattempted
 from ..table import show
 
 PLACE = 3
@@ -20,21 +20,28 @@ _COMMON = ("python", "numpy", "scipy")
 
 def build(profile: Profile) -> View:
     results = profile.results
-    suites = [
-        f"{run.plan['suite']}" + (f" ({run.plan['scale']} scale)" if run.plan.get("scale") else "")
-        for run in results.runs
-        if run.plan.get("suite")
-    ]
+    suites = [_suite(run.plan) for run in results.runs if run.plan.get("suite")]
     origin = f" of the suite {_listed(suites)}" if suites else ""
     sentences = [
         f"We compared {_listed(profile.algorithms)} on {counted(len(profile.values), 'problem')}{origin}."
     ]
+    left_out = set(results.roster) - set(profile.algorithms)
     for run in results.runs:
-        sentences += [*_software(run), *_machines(run), *_measuring(run)]
+        sentences += [*_software(run, left_out), *_machines(run), *_measuring(run)]
+    if len(results.runs) > 1:
+        sentences.append(f"The results come from {len(results.runs)} runs, which were timed apart.")
     if len(results.runs) < len(results.sources):
         sentences += _recorded(profile)
-    sentences += [*criterion(results), *_method(profile), *cautions(results, profile)]
+    # The notes tell of every departure from the sentences above, such as more threads or another criterion.
+    sentences += [*criterion(results), *(note for run in results.runs for note in run.notes)]
+    sentences += [*_method(profile), *unattempted(profile), *cautions(results, profile)]
     return View("setup", "Set-up", " ".join(dict.fromkeys(sentences)))
+
+
+def _suite(plan: Mapping[str, Any]) -> str:
+    """The default scale is not named, since a run of the user's own files has it too."""
+    scale = plan.get("scale") or "standard"
+    return f"{plan['suite']}" + f" ({scale} scale)" * (scale != "standard")
 
 
 def _listed(names: Iterable[str]) -> str:
@@ -50,11 +57,13 @@ def _contestants(run: Run) -> dict[str, Mapping[str, Any]]:
     } or dict(known)
 
 
-def _software(run: Run) -> Iterator[str]:
+def _software(run: Run, left_out: set[str]) -> Iterator[str]:
     """Each solver's own version, and for those that tell none, the versions of the packages that they loaded."""
     packages, told = run.provenance.get("packages", {}), {}
     loaded = {f"{name} {packages[name]}": None for name in _COMMON if name in packages}
     for label, own in _contestants(run).items():
+        if label in left_out:
+            continue
         if version := (own.get("solver") or {}).get("version"):
             told[label] = version
         else:
@@ -66,7 +75,9 @@ def _software(run: Run) -> Iterator[str]:
             run.provenance.get("commit"),
             ", with uncommitted changes" * bool(run.provenance.get("dirty")),
         )
-        code = f" The code was at commit {commit[:10]}{changes}." if commit else ""
+        is_own = commit == run.provenance.get("rhotau", {}).get("commit")
+        whose = "The code of rhotau" if is_own else "Our code"
+        code = f" {whose} was at commit {commit[:10]}{changes}." if commit else ""
         yield f"They were measured by rhotau {packages['rhotau']}, with {_listed(loaded or ['Python'])}.{code}"
 
 
@@ -89,17 +100,16 @@ def _measuring(run: Run) -> Iterator[str]:
         limits.append(f"{plan['memory_limit'] / 2**30:.3g} GiB of memory")
     jobs = f", and up to {plan['jobs']} ran at once" if (plan.get("jobs") or 1) > 1 else ""
     yield f"Each solve was limited to {_listed(limits)}{jobs}."
-    margins = {label: own.get("margin") or 1 for label, own in _contestants(run).items()}
-    if tighter := [f"{margin:g} for {label}" for label, margin in margins.items() if margin != 1]:
-        yield f"Solvers were asked for the tolerance divided by a margin: {_listed(tighter)}."
+    if len(plan["algorithms"]) > 1:
+        yield "The algorithms of a run took turns in a shuffled order."
     repeats = (
         f"the median of up to {plan['repeats']} repetitions"
         if (plan.get("repeats") or 1) > 1
         else "measured once"
     )
     yield (
-        f"The algorithms took turns in a shuffled order. A time is wall-clock time, {repeats}, and includes the "
-        "solver's own set-up but not the check of its answer."
+        f"A time is wall-clock time, {repeats}, and includes the solver's own set-up but not the check of its "
+        "answer."
     )
     if "seed" in run.cells and (seeds := run.cells["seed"].nunique()) > 1:
         yield f"A problem counts with the median of its {seeds} seeds, and as solved only if it was under all."
@@ -114,17 +124,21 @@ def _recorded(profile: Profile) -> Iterator[str]:
             .groupby("algorithm", observed=True)["version"]
             .unique()
         )
-        if versions := [
-            f"{name} {' and '.join(map(str, known[name]))}" for name in profile.algorithms if name in known
-        ]:
+        told = {name: " and ".join(map(str, known[name])) for name in profile.algorithms if name in known}
+        if versions := [f"{own} for {name}" for name, own in told.items() if own not in name.split()]:
             yield f"The versions were {'; '.join(versions)}."
     if results.limit and not results.runs:
         yield f"The limit on {results.label} was {results.limit:g}."
-    yield "[The tables or logs do not describe the machine: add it here.]"
+    if len(results.samples) and not results.runs:
+        yield "Repeated solves of a problem count with their median, and as solved only if all of them are."
+    yield f"[Not read from the tables or logs, so add here: the machine{' and the limits' * (not results.limit)}.]"
 
 
 def _method(profile: Profile) -> Iterator[str]:
-    failures = f", with an unsolved problem counted as {show(profile.penalty)}" * bool(
+    reason = ", twice the largest cost of a success" * bool(
+        profile.penalty == 2 * profile.costs[np.isfinite(profile.costs)].max(axis=None)
+    )
+    failures = f", with an unsolved problem counted as {show(profile.penalty)}{reason}" * bool(
         np.isinf(profile.costs).any(axis=None)
     )
     yield (

@@ -16,7 +16,7 @@ from ...results.analysis.profile import Profile
 from ...results.analysis.solves import solves_of
 from ...results.errors import ResultsError
 from ..model import View
-from ..summary import counted, mean_convention
+from ..summary import counted, mean_convention, unattempted
 from ..table import Percent, Ratio, Table, ratio_of, show, span
 from ._columns import as_cell, chosen_columns, heading, repetition_notes, with_best
 from ._searches import are_variants, instance_words, timed_solves, untraced, upper_bounds
@@ -152,6 +152,7 @@ def _ranking(part: Profile, source: _Solves, names: list[str]) -> Iterator[_Fill
 def _ranking_notes(profile: Profile, names: list[str]) -> Iterator[str]:
     if {*_MEANS, profile.results.cost, "relative", "interval"} & set(names):
         yield mean_convention(profile)
+    yield from unattempted(profile) if "failures" not in names else ()
     if "interval" in names:
         yield "The interval is of the ratio to the first, corrected for all pairs. If it holds 1, no order is shown."
     if instance_words(profile.results.run_cells) == "instances":

@@ -12,7 +12,8 @@ _LEAST_GAP = 1e-7
 
 def has_incumbents(profile: Profile) -> bool:
     """Whether the histories are of feasible points by the second, as those of integer programs are."""
-    return "best_value" in profile.results.run_cells
+    # Beside a table, no solves are kept to go with the histories.
+    return "incumbents" in profile.results.holds and not profile.results.run_cells.empty
 
 
 def primal_curves(profile: Profile, problem: str | None = None) -> dict[str, Convergence]:
@@ -21,6 +22,7 @@ def primal_curves(profile: Profile, problem: str | None = None) -> dict[str, Con
     if "seed" in cells:
         cells, points = (own[own["seed"] == cells["seed"].min()] for own in (cells, points))
     ends = cells.drop_duplicates(["problem", "algorithm"]).set_index(["problem", "algorithm"])
+    ends = ends.reindex(columns=["best_value", "time"])
     lines = {}
     for key, path in points.sort_values("work", kind="stable").groupby(["problem", "algorithm"]):
         if key in ends.index and np.isfinite(best := ends["best_value"][key]):
