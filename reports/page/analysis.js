@@ -119,22 +119,31 @@ function studentQuantile(tails, freedom) {
 }
 
 // As a row of `pairwise` in pairs.py: the second's mean over the first's, with its interval among all pairs.
-function comparePair(first, second, { ranking, terms: { shift, penalty }, size }, fewest) {
-  const [one, two] = [first, second].map((entry) => {
-    const charged = entry.costs.map((cost) => Math.min(cost, penalty)), slope = 1 + shift / entry.mean;
-    const noise = sum(charged.map((cost, r) => (((entry.error?.[r] ?? 0) * cost) / (cost + shift)) ** 2));
-    return { charged, terms: charged.map((cost) => slope * Math.log(cost + shift)), noise: (noise * slope ** 2) / size ** 2 };
-  });
+function comparePair(first, second, { ranking, terms }, fewest) {
   const ratio = second.mean / first.mean, pairs = (ranking.length * (ranking.length - 1)) / 2;
   const better = count(first.costs, (cost, r) => cost < second.costs[r]), worse = count(first.costs, (cost, r) => cost > second.costs[r]);
-  const pair = { first: first.name, second: second.name, better, worse, ratio };
-  if (size < fewest) return { ...pair, low: 0, high: Infinity, p: 1, significant: false };
-  const gaps = two.terms.map((term, r) => term - one.terms[r]), centre = sum(gaps) / size;
-  const error = Math.sqrt(sum(gaps.map((gap) => (gap - centre) ** 2)) / size / (size - 1) + one.noise + two.noise);
+  const rows = Array.from(first.costs, (_, r) => r), shared = rows.filter((r) => [first, second].every((entry) => entry.failures?.[r]?.[0] !== MISSING));
+  const tests = [rows, ...(shared.length < rows.length ? [shared] : [])].map((own) => testPair(first, second, own, terms, pairs, fewest));
+  const low = Math.min(...tests.map((test) => test.low)), high = Math.max(...tests.map((test) => test.high));
+  const p = Math.max(...tests.map((test) => (test.ratio < 1 ? 1 : test.p)));
+  return { first: first.name, second: second.name, better, worse, ratio, low, high, p, significant: low > 1 || high < 1 };
+}
+
+// As `_test` in pairs.py, over the problems in `rows`.
+function testPair(first, second, rows, { shift, penalty }, pairs, fewest) {
+  const size = rows.length;
+  if (size < fewest) return { low: 0, high: Infinity, p: 1 };
+  const [one, two] = [first, second].map((entry) => {
+    const charged = rows.map((r) => Math.min(entry.costs[r], penalty)), mean = shiftedGeomean(charged, { shift, penalty }), slope = 1 + shift / mean;
+    const noise = sum(charged.map((cost, k) => (((entry.error?.[rows[k]] ?? 0) * cost) / (cost + shift)) ** 2));
+    return { charged, mean, terms: charged.map((cost) => slope * Math.log(cost + shift)), noise: (noise * slope ** 2) / size ** 2 };
+  });
+  const ratio = two.mean / one.mean, gaps = two.terms.map((term, r) => term - one.terms[r]), centre = sum(gaps) / size;
+  const error = Math.sqrt(Math.max(sum(gaps.map((gap) => (gap - centre) ** 2)) / size / (size - 1), one.noise + two.noise));
   const freedom = Math.max(count(one.charged, (cost, r) => cost !== two.charged[r]) - 1, 1);
-  const margin = Math.exp(studentQuantile(0.05 / pairs, freedom) * error), low = ratio / margin, high = ratio * margin;
+  const margin = Math.exp(studentQuantile(0.05 / pairs, freedom) * error);
   const p = Math.min(pairs * studentTails(Math.abs(Math.log(ratio)) / error || 0, freedom), 1);
-  return { ...pair, low, high, p, significant: low > 1 || high < 1 };
+  return { ratio, low: ratio / margin, high: ratio * margin, p };
 }
 
 // The least k at which the binomial distribution with this size and mean reaches `tail`.

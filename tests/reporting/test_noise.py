@@ -87,3 +87,27 @@ def test_an_interval_does_not_depend_on_how_many_pairs_are_shown(tmp_path):
     profile = performance_profile(make_noisy_run(tmp_path))
     columns = ["ratio", "low", "high"]
     assert pairwise(profile, best=2).loc[0, columns].equals(pairwise(profile).loc[0, columns])
+
+
+def test_noise_counts_once_and_equal_algorithms_still_differ_at_most_one_time_in_twenty():
+    generator, found = np.random.default_rng(4), []
+    for _ in range(60):
+        times = generator.lognormal(0, 0.3, (12, 2, 1)) * generator.lognormal(0, 0.3, (12, 2, 3))
+        profile = repeated(times, shift=0)
+        pair = pairwise(profile).iloc[0]
+        low, high = stats.ttest_rel(*np.log(profile.costs.to_numpy()).T[::-1]).confidence_interval()
+        found.append((pair.significant, np.log(pair.high / pair.low) / (high - low)))
+    alarms, widths = np.array(found).T
+    assert np.median(widths) == pytest.approx(1) and widths.min() > 1 - 1e-9
+    assert alarms.sum() <= stats.binom.ppf(0.99, 60, 0.05)
+
+
+@pytest.mark.parametrize(("factor", "significant"), [(1, False), (0.8, False), (3, True)])
+def test_no_difference_rests_on_missing_results(factor, significant):
+    times = np.random.default_rng(5).lognormal(size=40)
+    rows = [(f"p{p}", "all", time) for p, time in enumerate(times)]
+    rows += [(f"p{p}", "half", factor * time) for p, time in enumerate(times[:20])]
+    profile = performance_profile(pd.DataFrame(rows, columns=["problem", "algorithm", "time"]), fail_at=1000)
+    pair = pairwise(profile).iloc[0]
+    assert pair.ratio > 10 and pair.low <= 1.01 * factor and pair.ratio < pair.high
+    assert pair.significant == significant == (pair.p_value < 0.05) == ("undecided" not in lead(profile)[0])
