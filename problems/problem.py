@@ -67,6 +67,8 @@ class Problem(ABC):
     always_measured: ClassVar[bool] = True
     #: Whether the histories of its verdicts are incumbents by the second, from which primal integrals follow.
     has_incumbents: ClassVar[bool] = False
+    #: Whether they are in evaluations that the problem counted itself, from the measure `start_value`.
+    counts_evaluations: ClassVar[bool] = False
 
     @property
     def answer_shape(self) -> tuple[int, ...] | None:

@@ -36,7 +36,7 @@ class Results:
     readings   for the tables, their layout and the role of each column, as sentences
     timed_out  the longest time that a table records for a time-out, which may lie above `limit`
     roster     the sources' algorithms in their own order, before any filter. It gives out the colours of figures.
-    holds      what the sources declare besides their cells: any of "incumbents", "histories" and "evidence"
+    holds      what the sources declare besides their cells: see `Run.holds`
     rules      for the tables whose residuals decide what is solved, that rule as a sentence
     origin     the sources and the options that `read_results` was given, so that they can be read in another way
 

@@ -118,6 +118,7 @@ def _declared(
             if kind.always_measured or rules.criterion != STRICT
         },
         "incumbents": kind.has_incumbents,
+        "evaluations": kind.counts_evaluations,
         "margins": {
             label: margin_of(entry, parse_options(entry, split_label(label, experiment.env)[0]), criterion)
             for label, entry in entries.items()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,6 +93,7 @@ class Model(Problem):
     residual_noise: Callable[[Vector, np.random.Generator], Vector] | None = None
     #: Whether f is the negative of an objective to maximize, whose own value a result reports.
     negated: bool = False
+    counts_evaluations: ClassVar[bool] = True
     #: The number of residuals.
     residual_count: int = field(init=False, default=0)
     #: f(x0), or inf if the start is not feasible.

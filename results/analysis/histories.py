@@ -21,7 +21,7 @@ _Array = NDArray[np.float64]
 
 def work_unit(profile: Profile) -> str | None:
     """The unit of work if the problems counted it, alike for all algorithms, and else None."""
-    return "evaluations" if "start_value" in profile.results.histories else None
+    return "evaluations" if {"evaluations", "histories"} <= profile.results.holds else None
 
 
 def accuracies(profile: Profile) -> list[float]:
@@ -92,7 +92,7 @@ def recorded_points(profile: Profile) -> pd.DataFrame:
     points = profile.results.histories.astype(
         {"problem": object, "algorithm": object, "work": float, "value": float}
     )
-    if "start_value" in points:
+    if work_unit(profile):
         # The problem recorded these itself, so they stand even where the final answer fell short.
         chosen = points["problem"].isin(profile.costs.index) & points["algorithm"].isin(profile.algorithms)
         points = points[chosen & points["status"].isin([*CONFIRMED, *_STOPPED, "unverified"])]

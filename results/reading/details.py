@@ -43,7 +43,7 @@ def gather_histories(sources: Sequence[Source], renamings: _Renamings) -> pd.Dat
 def _histories(run: Run) -> pd.DataFrame:
     """Each point with its seed. Where the problem recorded it, also what its cell says of the start and the end."""
     points = run.histories
-    if "start_value" in run.cells and "evaluations" in run.cells:
+    if "evaluations" in run.holds:
         told = run.cells.reindex(columns=[*run.keys, "status", "start_value", "best_known", "evaluations"])
         points = points.merge(told, on=run.keys)
     return points if "seed" in points else points.assign(seed=run.plan.get("seed", 0))

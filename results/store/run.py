@@ -112,11 +112,12 @@ class Run:
 
     @property
     def holds(self) -> frozenset[str]:
-        """Which of "incumbents", "histories" and "evidence" the run has."""
+        """Which of "incumbents", "histories", "evidence" and "evaluations" (counted by the problems) the run has."""
         # Runs of the earlier releases declare nothing.
         incumbents = self._record.declared.get("incumbents") or "incumbents" in self.cells
         held = {
             "incumbents": incumbents,
+            "evaluations": self._record.declared.get("evaluations", "start_value" in self.cells),
             "histories": len(self.histories),
             "evidence": "evidence" in self.cells,
         }

@@ -10,6 +10,8 @@ from click.testing import CliRunner
 
 from rhotau.harness.cli import main
 from rhotau.results import data_profile, history_profile, open_run, performance_profile
+from rhotau.results.analysis.histories import work_unit
+from rhotau.results.analysis.primal_curves import has_incumbents
 from rhotau.results.store.writer import Cell, Sample, Store
 
 ALGORITHMS = ["ant", "bee", "cat"]
@@ -111,3 +113,13 @@ def test_a_convergence_plot_runs_to_the_last_evaluation(tmp_path):
     assert points.loc["cat"].to_numpy().tolist() == [[1, 1], [9, 0.2], [500, 0.2]]
     assert "(500,0.2)" in (tmp_path / "one.tex").read_text()
     assert "'p9' is not among the problems" in CliRunner().invoke(main, [*command, "p9"]).stderr
+
+
+@pytest.mark.parametrize("declared", [False, True])
+def test_what_histories_mean_is_declared_and_not_told_by_the_names_of_counts(tmp_path, declared):
+    plan = {"algorithms": ["a"], "time_limit": 9.0, "tolerance": 1e-5}
+    with Store(tmp_path) as store:
+        store.create(plan, {}, [("p", "", {})], declared={"incumbents": False, "evaluations": declared})
+        store.add(cell("p", "a", "solved", [(1, 5.0), (2, 1.0)], best_value=1.0))
+    profile = performance_profile(tmp_path)
+    assert work_unit(profile) == ("evaluations" if declared else None) and not has_incumbents(profile)
