@@ -10,7 +10,7 @@ from ...problems.data.fetching import expected_hash
 from ...problems.data.manifest import all_entries
 from ...problems.errors import InputError
 from ...reports.render.escape import for_log
-from ...results.store.database import FILE_NAME
+from ...results.store.database import FILE_NAME, read_meta, snapshot
 from ...results.store.run import Run, open_run
 from ..planning.experiment import make_experiment
 from ..planning.hashing import hash_files
@@ -102,4 +102,20 @@ def _agreement(old: Run, new: Run) -> Iterator[str]:
     )
     for cell in differing.head(_MOST_NAMED).itertuples():
         yield f"  {cell.algorithm} on {cell.problem}: {cell.status_old} → {cell.status_new}"
+    before, now = _binaries(old), _binaries(new)
+    if changed := sorted(name for name in before.keys() & now.keys() if not now[name] <= before[name]):
+        more = f" and {len(changed) - _MOST_NAMED} more" if changed[_MOST_NAMED:] else ""
+        yield f"These are not the binaries that the archive measured: {', '.join(changed[:_MOST_NAMED])}{more}."
     yield f"To compare them in full: bench compare {os.path.relpath(old.folder)} {new.folder}"
+
+
+def _binaries(run: Run) -> dict[str, set[str]]:
+    """The hashes of the libraries and programs that a run used, by file name, since a rerun has other paths."""
+    with contextlib.closing(snapshot(run.folder / FILE_NAME)) as connection:
+        stored = read_meta(connection).get("binaries", {})
+    hashes: dict[str, set[str]] = {}
+    for hosts in stored.values():
+        for own in hosts.values():
+            for path, digest in own.items():
+                hashes.setdefault(Path(path).name, set()).add(digest)
+    return hashes

@@ -184,7 +184,8 @@ class Comparer:
             if not old.own and not new.own and old.versions == new.versions:
                 raise InputError(
                     f"neither side loaded any code from {new.tree.repository}, so there is nothing to compare.\n"
-                    "Name the file that registers your algorithm with --plugin."
+                    "Name the file that registers your algorithm with --plugin. It must lie in the repository, "
+                    "or load the solver from there and not from an installed copy."
                 )
             notes.append(describe(old, new))
             try:

@@ -70,9 +70,11 @@ def cautions(findings: Sequence[Finding]) -> list[str]:
     if wrong := sum(len(finding.still_wrong) for finding in findings):
         names = ", ".join(dict.fromkeys(finding.algorithm for finding in findings if finding.still_wrong))
         said.append(f"WRONG on both sides: {wrong} of the answers of {names}.")
+    if lost := dict.fromkeys(f"{name} of {f.algorithm}" for f in findings for name in f.unreported):
+        said.append(f"Not compared where the new side no longer reports them: {', '.join(lost)}.")
     shares: dict[str, list[float]] = {}
     for finding in findings:
-        if finding.own_share is not None:
+        if finding.own_share and finding.timings:
             shares.setdefault(finding.algorithm, []).append(finding.own_share)
     if small := [
         f"{100 * median(own):.2g}% for {name}" for name, own in shares.items() if median(own) < _SMALL_SHARE

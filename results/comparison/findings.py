@@ -106,6 +106,8 @@ class Finding:
     #: The cells of integer programs that a side leaves unsolved, and the verdicts on their points.
     unsolved: int = 0
     primal: Sequence[PrimalChange] = ()
+    #: The counts, or `solve_time`, that the old side reports for a solved cell and the new one does not.
+    unreported: Sequence[str] = ()
 
     @property
     def timings(self) -> list[Timing]:
@@ -340,8 +342,12 @@ def _with_counts(
     error_rate: float,
 ) -> Finding:
     logs: dict[str, dict[str, float]] = {}
+    unreported: set[str] = set()
     for name, (old, new) in solved.items():
         before, now = old.counts, new.counts
+        unreported |= before.keys() - now.keys()
+        if old.own_share and new.seconds and not new.own_share:
+            unreported.add(SOLVE_TIME)
         for count in (count for count in now if count in before):
             # Adding one keeps a count of zero comparable. A cost with fractions has a unit of its own.
             shift = 1e-9 if now[count] % 1 or before[count] % 1 else 1
@@ -354,6 +360,7 @@ def _with_counts(
         compared=len(solved),
         iteration_ratio=ratios.pop("iterations", None),
         cost_ratios=ratios,
+        unreported=sorted(unreported),
         within_seeds=[count for count, mean in means.items() if abs(mean.centre) < mean.radius(error_rate)],
     )
 

@@ -72,6 +72,23 @@ def test_an_archive_reruns_in_a_fresh_environment_after_its_folder_is_deleted(be
     assert "tiny==4" in tomllib.loads((unpacked / "bench.toml").read_text())["env"]["old"]
 
 
+def test_a_rerun_names_a_program_that_was_not_packed_and_has_changed(bench, tmp_path):
+    (project := tmp_path / "project").mkdir()
+    program = shutil.copy(shutil.which("true"), tmp_path / "true")
+    plugin = f"""import subprocess
+@algorithm("mine", solves=Echo)
+def mine(p):
+    subprocess.run([{str(program)!r}], check=True)
+    return Solution(p.target)
+"""
+    selection = (*write_plugin(project, plugin), "--problems", "p1", "--algorithms", "mine")
+    bench("run", *selection, "--out", "run", cwd=project)
+    assert "which is not packed" in bench("archive", "run", "--out", tmp_path / "run.zip", cwd=project).stderr
+    program.write_bytes(program.read_bytes() + b"rebuilt")
+    done = bench("run", "--from-archive", "run.zip", "--out", "again")
+    assert "not the binaries that the archive measured: true.\n" in done.stdout
+
+
 def written(path, members, listed=None, **tables):
     """A zip of `members`, whose manifest lists them unless `listed` is given."""
     members = {"bench.toml": b"", **members}

@@ -53,6 +53,14 @@ def test_an_answer_that_turns_inaccurate_or_loses_its_point_fails():
         assert reasons(compare(side({"p": [Record(old)]}), side({"p": [Record(new)]}), Policy())) == [reason]
 
 
+@pytest.mark.parametrize("share", [None, 0.0])
+def test_what_the_new_side_no_longer_reports_is_named(share):
+    old = side({"p": [Record("solved", 7, costs={"evaluations": 9}, seconds=1.0, own_share=0.1)]})
+    new = side({"p": [Record("solved", costs={"evaluations": 9}, seconds=1.0, own_share=share)]})
+    assert headline(compare(old, new, Policy())).endswith("them: iterations of mine, solve_time of mine.")
+    assert headline(compare(new, old, Policy())).endswith("time was not compared.")
+
+
 def glued(own_factor, reports=True):
     """Calls of 100 ms, of which the solver takes 1 ms before the change."""
     rng, problems = np.random.default_rng(0), [f"p{k}" for k in range(5)]
