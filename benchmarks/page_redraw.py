@@ -2,8 +2,9 @@
 
 RHOTAU_DATA=… python benchmarks/page_redraw.py [--rounds N]
 
-"shown" ends when the browser has painted the headline, the profile and every table. "all" also waits for the
-figures further down, and "CPU" is the main thread's time for all. It needs Playwright, and chromium on PATH.
+"shown" ends when the browser has painted the headline, every table and the figures in sight, and "CPU" is the main
+thread's time until then. "later" is its time for the other figures, which it draws once the reader pauses.
+It needs Playwright, and chromium on PATH.
 """
 
 import argparse
@@ -33,7 +34,6 @@ CHANGES = {
     "one algorithm": ("#algorithms input", None, None),
 }
 TIMED_CHANGE = """async ([selector, value]) => {
-  const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const control = document.querySelector(selector), before = location.hash, start = performance.now();
   if (value === null) control.click();
   else {
@@ -46,8 +46,7 @@ TIMED_CHANGE = """async ([selector, value]) => {
     channel.port1.onmessage = () => done(performance.now());
     channel.port2.postMessage(0);
   }));
-  do await painted(); while (undrawn.size);
-  return [(shown - start) / 1000, (performance.now() - start) / 1000];
+  return (shown - start) / 1000;
 }"""
 
 
@@ -60,12 +59,14 @@ def timed(page, tools, selector, value):
         )
 
     before = cpu_time()
-    return *page.evaluate(TIMED_CHANGE, [selector, value]), cpu_time() - before
+    shown, between = page.evaluate(TIMED_CHANGE, [selector, value]), cpu_time()
+    page.wait_for_function("() => !undrawn.size", polling=250)
+    return shown, between - before, cpu_time() - between
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     rounds = parser.parse_args().rounds
     profile = performance_profile(Path(os.environ["RHOTAU_DATA"], "tables/qpbenchmark/maros_meszaros.csv"))
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
@@ -77,7 +78,7 @@ def main():
         print(
             f"{len(profile.costs)} problems, {len(profile.algorithms)} algorithms; medians of {rounds}, in seconds"
         )
-        print(f"{'change':34}{'shown':>8}{'all':>8}{'CPU':>8}")
+        print(f"{'change':34}{'shown':>8}{'CPU':>8}{'later':>8}")
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         for name, (selector, *values) in CHANGES.items():

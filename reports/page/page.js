@@ -67,13 +67,14 @@ function drawControls({ level, verdicts, cost, setting, offered, penOf }) {
 function drawWords({ verdicts, strays }) {
   const title = `${DATA.title}: ${describeSelection(selection)}`;
   const lacking = strays.length ? [`The address asks for ${some(strays)}, which this report does not have.`] : [];
-  const cautions = [...verdicts.cautions, ...lacking];
+  const cautions = [...verdicts.cautions, ...mixedSettings(selection), ...lacking];
   [byId("title").textContent, document.title] = [title, `${title} · rhotau`];
   // An alert that is put back unchanged would be read out again.
   if (byId("cautions").textContent !== cautions.join("")) byId("cautions").replaceChildren(...paragraphs(cautions, "caution"));
   byId("headline").textContent = headline(selection);
   byId("certainty").textContent = certainty(selection);
   byId("solved").replaceChildren(...paragraphs(whatCountsAsSolved(selection), "quiet"));
+  byId("unproven").textContent = unprovenFailures(selection).join(" ");
   byId("conventions").textContent = conventions(selection);
   byId("notes").replaceChildren(...paragraphs(verdicts.notes, "quiet"));
 }
@@ -125,7 +126,7 @@ function drawSections({ level, profile }) {
     chosenConvergence(selection), ...middle, nestedView(selection), ...groupViews(selection), resultsView(selection), ...last,
   ];
   const folded = level.unpacked.filter((view, k) => !shown[k] || (view.table && !shown[k].table)), fold = byId("unfollowed");
-  const everything = { ...selection, verdicts: level.criteria[0], cost: level.costs[0], setting: DATA.settings[0], names: DATA.algorithms, problems: new Set(DATA.problems) };
+  const everything = { ...selection, verdicts: level.criteria[0], cost: level.costs[0], setting: DATA.settings[0], algorithms: DATA.algorithms, problems: new Set(DATA.problems) };
   fold.hidden = !folded.length;
   fold.firstChild.textContent = `Not for this selection, but for all algorithms and problems, ${describeSelection(everything)}: ${folded.map(({ title }) => title).join("; ")}`;
   drawViews(byId("sections"), views.filter(Boolean));

@@ -143,24 +143,33 @@ function figureOf(panel, width) {
   return { data: traces, layout };
 }
 
-// Plotly is slow, so figures out of sight wait until the page has shown the rest.
+// Plotly is slow, so a figure waits until it comes into sight, or until the reader has paused for longer than between two keys.
+const PAUSE_MS = 1000;
 const undrawn = new Set();
+let pause;
 
 function paint(plot, width = plot.clientWidth) {
   undrawn.delete(plot);
+  sightWatcher.unobserve(plot);
   if (!plot.isConnected || !width) return;
   const { data, layout } = figureOf(plot.panel, width);
   plot.paintedWidth = width;
   Plotly.react(plot, data, { ...layout, width, height: plot.clientHeight }, PLOT_OPTIONS);
 }
 
+const sightWatcher = new IntersectionObserver((entries) => {
+  for (const { target, isIntersecting } of entries) if (isIntersecting && undrawn.has(target)) paint(target);
+}, { rootMargin: "100px" });
+
 function paintLater(plot) {
   const next = () => {
     if (undrawn.size) paint([...undrawn][0]);
-    if (undrawn.size) setTimeout(next);
+    if (undrawn.size) pause = setTimeout(next);
   };
-  if (!undrawn.size) requestAnimationFrame(() => setTimeout(next));
   undrawn.add(plot);
+  sightWatcher.observe(plot);
+  clearTimeout(pause);
+  pause = setTimeout(next, PAUSE_MS);
 }
 
 const widthWatcher = new ResizeObserver((entries) => {

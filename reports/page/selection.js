@@ -59,7 +59,7 @@ function select() {
 
   const names = profile?.ranking.map((entry) => entry.name) ?? [], leaders = new Set(names.slice(0, DATA.named[names.length]));
   return {
-    level, verdicts, cost, setting, offered, strays, problems, profile, names,
+    level, verdicts, cost, setting, offered, algorithms, strays, problems, profile, names,
     rows: rows.map((row) => ({
       problem: problemOf[row], size: cost.sizes?.[row],
       name: DATA.problems[problemOf[row]] + (cost.seeds ? ` (seed ${cost.seeds[row]})` : ""),

@@ -64,6 +64,21 @@ function conventions({ profile, cost, level, noun }) {
   ].filter(Boolean).join(" ");
 }
 
+// The cells that count against an algorithm though it was not shown to fail.
+function unprovenFailures({ profile, noun }) {
+  const kinds = { [MISSING]: "have no result", unsupported: "were declined", unverified: "have an unverified answer" };
+  return Object.entries(kinds).flatMap(([status, words]) => {
+    const counts = (profile?.ranking ?? []).map(({ name, failures }) => [name, count(failures, (failure) => failure?.[0] === status)]);
+    const each = counts.filter(([, number]) => number).map(([name, number]) => `${whole(number)} for ${name}`);
+    return each.length ? [`${noun[0].toUpperCase()}${noun.slice(1)}s that ${words} count as unsolved: ${some(each)}.`] : [];
+  });
+}
+
+function mixedSettings({ names }) {
+  const shown = DATA.settings.filter(({ name, pens }) => name && pens.some(([member]) => names.includes(member)));
+  return shown.length < 2 ? [] : [`This ranks ${shown.length} settings together, and they may ask for different accuracies. To compare like with like, choose a setting.`];
+}
+
 function whatCountsAsSolved({ cost, verdicts }) {
   if (!cost.accuracy) return verdicts.sentences;
   return [
@@ -73,10 +88,10 @@ function whatCountsAsSolved({ cost, verdicts }) {
 }
 
 // What sets this selection apart, for the title. It is all that a printed page has of the controls.
-function describeSelection({ level, verdicts, cost, setting, names, problems }) {
+function describeSelection({ level, verdicts, cost, setting, algorithms, problems }) {
   const part = (chosen, all, noun) => chosen < all && `${whole(chosen)} of ${counted(all, noun)}`;
   return [
     level.name && `tolerance ${level.name}`, level.criteria.length > 1 && !cost.accuracy && `criterion ${verdicts.name}`,
-    setting.name, `by ${cost.label}`, part(names.length, setting.pens.length, "algorithm"), part(problems.size, DATA.problems.length, "problem"),
+    setting.name, `by ${cost.label}`, part(algorithms.length, setting.pens.length, "algorithm"), part(problems.size, DATA.problems.length, "problem"),
   ].filter(Boolean).join(", ");
 }

@@ -118,8 +118,9 @@ def sort_by(page, table, heading):
 
 
 def traces(page, plot="#plot", meta=None):
-    """The name, x and y of each curve, once every figure is drawn."""
-    page.wait_for_function("() => !undrawn.size")
+    """The name, x and y of each curve, once the figure has come into sight."""
+    page.eval_on_selector(plot, "plot => undrawn.has(plot) && plot.scrollIntoView()")
+    page.wait_for_function("plot => !undrawn.has(document.querySelector(plot))", arg=plot)
     script = "(plot, meta) => plot.data.filter(t => (t.meta ?? null) === meta).map(t => [t.name, t.x, t.y])"
     return page.eval_on_selector(plot, script, meta)
 

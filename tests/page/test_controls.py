@@ -107,6 +107,19 @@ def test_a_long_table_pages_and_sorts_as_a_whole_by_keyboard(visit, qp):
     assert "second=" in page.url and page.evaluate("document.activeElement.id") == "second"
 
 
+def test_a_figure_out_of_sight_waits_for_a_pause_and_then_follows(visit, qp):
+    page = visit(qp)
+    waits = """() => {
+      scrollTo(0, 0);
+      change({ first: "highs", second: "osqp" });
+      const plot = document.querySelector("#section-versus .plot");
+      return new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(undrawn.has(plot)))));
+    }"""
+    assert page.evaluate(waits)
+    page.wait_for_function("() => !undrawn.size")
+    assert page.text_content("#section-versus .xtitle") == "osqp: time (s)"
+
+
 def test_the_axis_follows_its_controls(visit, qp):
     page = visit(qp)
     page.uncheck("#log")
@@ -137,7 +150,9 @@ def test_168_algorithms_fit_a_phone_and_problem_names_stay_in_view(visit, tmp_pa
     page.locator("#results").scroll_into_view_if_needed()
     page.eval_on_selector("#results .scroll", "holder => { holder.scrollLeft = 3000 }")
     name, other = (page.locator("#results td").nth(k).bounding_box() for k in (0, 1))
-    assert 0 <= name["x"] < 20 and other["x"] < -2000
+    assert 0 <= name["x"] < 20 and name["width"] < 375 / 2 and other["x"] < -2000
+    page.set_viewport_size({"width": 1200, "height": 900})
+    assert page.eval_on_selector("#versus .scroll", "holder => holder.scrollWidth <= holder.clientWidth")
 
 
 def test_dark_mode_is_dark_and_print_is_light_and_fits_the_paper(visit, qp):

@@ -78,7 +78,10 @@ def test_a_setting_of_qpbenchmark_has_its_own_unsolved_problems_and_failures(vis
         lambda: page.fill("#find", "high_acc"),
     ):
         page.click("#reset")
+        assert "ranks 4 settings together" in page.text_content("#cautions")
         keep()
+        assert not page.text_content("#cautions")
+        assert "have no result count as unsolved: 76 for " in page.text_content("#unproven")
         assert "32 problems that no algorithm solved" in page.text_content("#conventions")
         assert page.text_content("#conventions") == " ".join(conventions(profile))
         assert [row[0] for row in rows(page, "#unsolved")] == unsolved
@@ -104,6 +107,7 @@ def test_back_a_reload_and_a_link_give_the_same_view(visit, qp, tmp_path):
     def view(page):
         controls = "[...document.querySelectorAll('input, select')].map(c => [c.value, c.checked])"
         curves = traces(page)
+        page.evaluate("undrawn.forEach(plot => paint(plot))")
         return page.evaluate(controls), page.inner_text("main"), curves
 
     page = visit(qp)
@@ -131,6 +135,22 @@ def test_back_a_reload_and_a_link_give_the_same_view(visit, qp, tmp_path):
     assert view(page) == filtered
     page.go_back()
     assert view(page) == opening
+
+
+def test_the_top_says_what_counts_as_unsolved_without_having_failed(visit, tmp_path):
+    table = tmp_path / "times.csv"
+    lines = ["p,a,1,solved", "q,a,1,solved", "r,a,1,unverified", "p,b,2,solved", "q,b,2,unsupported"]
+    table.write_text("\n".join(["problem,algorithm,time,status", *lines]))
+    page = visit(write_report(performance_profile(table), tmp_path / "report.html"))
+    assert page.text_content("#unproven") == (
+        "Problems that have no result count as unsolved: 1 for b. "
+        "Problems that were declined count as unsolved: 1 for b. "
+        "Problems that have an unverified answer count as unsolved: 1 for a."
+    )
+    page.fill("#filter", "p")
+    assert not page.text_content("#unproven")
+    page.fill("#filter", "none such")
+    assert page.text_content("h1").endswith("by time, 0 of 3 problems")
 
 
 def test_an_address_that_asks_for_what_the_report_lacks_is_named(visit, qp):
