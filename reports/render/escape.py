@@ -83,7 +83,7 @@ _LATEX = (
 # As in Pandoc, so that "$5 or $6" is no formula.
 _FORMULA = re.compile(r"(\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))")
 # The accented letters that pdflatex sets with no further package or font encoding.
-_LATIN = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž]")
+_LATIN = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĚěĞğİıŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŶŷŹźŻżŽž]")
 
 
 def printable(text: object) -> str:

@@ -100,6 +100,8 @@ def _measuring(run: Run) -> Iterator[str]:
         limits.append(f"{plan['memory_limit'] / 2**30:.3g} GiB of memory")
     jobs = f", and up to {plan['jobs']} ran at once" if (plan.get("jobs") or 1) > 1 else ""
     yield f"Each solve was limited to {_listed(limits)}{jobs}."
+    if "evaluations" in run.holds:
+        yield "It failed if it used up its budget of evaluations, and a minimum that passes may be a local one."
     if len(plan["algorithms"]) > 1:
         yield "The algorithms of a run took turns in a shuffled order."
     repeats = (

@@ -50,3 +50,9 @@ def test_results_that_are_missing_are_named_in_the_paragraph_and_under_the_summa
     assert said in text and said in views.build("summary", profile).table.notes
     assert "counted as 8, twice the largest" in text and "their median" in text
     assert "twice" not in paragraph(np.array([[1, np.inf]]), fail_at=10)
+
+
+def test_a_run_that_counts_evaluations_has_a_budget_and_local_minima(tmp_path):
+    cells = [timed("p", "ant", 1, counts={"start_value": 1.0, "evaluations": 5})]
+    assert "budget of evaluations" in paragraph(store_cells(tmp_path / "nonlinear", cells))
+    assert "budget" not in paragraph(two_solvers(tmp_path / "qp"))
