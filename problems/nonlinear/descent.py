@@ -19,6 +19,8 @@ _MOST_IDLE_STEPS = 3
 _NEGLIGIBLE = 1e-3
 #: A variable is at least this share of its size at the start, since f is rounding error very near zero.
 _LEAST_SIZE = 1e-4
+#: Twice the way counts for at most this many times the change, as for a quartic, so that a pole excuses nothing.
+_MOST_GROWTH = 16
 
 
 class Descent(NamedTuple):
@@ -80,15 +82,15 @@ def _least_error(point: Point, guess: Vector | None, tolerance: float) -> tuple[
 
 
 def _step(surface: Surface, point: Point, noise: float, last: bool) -> tuple[float, Vector]:
-    """The first trial that gains, or else Newton's. Before the descent ends, the axes are tried too."""
-    newton, *others = surface.steps()
+    """The first trial that gains, or else Newton's. Before the descent ends, axes and flat lines are tried."""
+    (newton, *others), flat = surface.steps()
     first = surface.search(newton, noise)
     trials = itertools.chain(
         [first],
         (surface.search(step, noise) for step in others),
         (
             walk(surface.reach, step, (point.value, point.x), noise)
-            for step in axes(point.problem, point.x)
+            for step in itertools.chain(axes(point.problem, point.x), flat)
             if last
         ),
     )
@@ -106,11 +108,13 @@ def _scale(answer: Point, end: Vector, tolerance: float) -> float:
     x, back = answer.x, problem.x0 - answer.x
     lengths = np.maximum(np.abs(back), math.sqrt(tolerance) * np.abs(x))
     sizes = np.fmax(np.maximum(np.abs(x), _LEAST_SIZE * np.abs(problem.x0)), x**2 / np.abs(end))
+    first = np.minimum(lengths, sizes)
     changes = (
-        abs(
+        factor
+        * abs(
             value_at(problem, np.clip(x + np.copysign(way, back), problem.lower, problem.upper))
             - answer.value
         )
-        for way in (lengths, np.minimum(lengths, sizes))
+        for factor, way in ((1, lengths), (1, first), (_MOST_GROWTH, first / 2))
     )
     return min((change for change in changes if change < math.inf), default=abs(answer.value))

@@ -3,6 +3,7 @@
 Lengths are measured in units of the sizes of x, so rescaling a variable changes no step.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 
@@ -24,10 +25,18 @@ _DIFFERENCE = 1e-6
 _DRIFT = 1e-13
 #: A walk starts with a step of at most this share of the sizes of x, so that it does not leap into another valley.
 _FIRST_STEP = 0.05
+#: A walk that no derivative guides starts with this share.
+_SHORT = 2.0**-10
 #: The most steps of a walk, and the most corrections that bring one step back to the constraints.
 _MOST_TRIALS = 24
 #: Doubling a step multiplies a smooth rise by 4 or so. A rise from nothing to this much more is an edge.
 _EDGE = 1000
+#: The most halvings at an edge. A variable may have run out on a plateau by as many digits as a float has.
+_MOST_HALVINGS = 52
+#: A curvature is flat below this share of the Hessian's diagonal, which is the error of a difference of gradients.
+_FLAT = 1e-6
+#: The number of lines along flat directions. Each has even odds of leaving a saddle such as −x₁x₂x₃x₄.
+_FLAT_LINES = 8
 #: Walks along the axes move the variables in at most this many groups, so that their cost is that of a few calls.
 _GROUPS = 20
 
@@ -55,27 +64,33 @@ def walk(
     If f stays level and then rises steeply, a dip may lie between, so the edge of the plateau is found by bisection.
     """
     best, last, level, risen = start, start[1], 0.0, math.inf
-    for _ in range(_MOST_TRIALS):
+    for trial in range(_MOST_TRIALS + _MOST_HALVINGS):
         multiple = (level + risen) / 2 if risen < math.inf else 2 * level or 1.0
         found = reach(multiple * step)
         if found[0] <= best[0] + noise:
-            blocked = np.abs(found[1] - last)[step != 0].sum() <= _NEAR * np.abs(step).sum()
+            still = np.abs(found[1] - last)[step != 0].sum() <= _NEAR * np.abs(step).sum()
+            blocked = risen == math.inf and (still or trial + 1 == _MOST_TRIALS)
             best, last, level = min(best, found, key=lambda pair: pair[0]), found[1], multiple
         else:
             is_edge = risen < math.inf or _EDGE * noise < found[0] - start[0] < math.inf
-            blocked, risen = not (level and is_edge), multiple
-        if blocked or (risen < math.inf and best[0] < start[0] - noise) or not seconds_left():
+            blocked, risen = not (level and is_edge) or best[0] < start[0] - noise, multiple
+        if blocked or not seconds_left():
             break
     return best
 
 
 def axes(problem: Model, x: Vector) -> Iterator[Vector]:
-    """Short steps towards the start and along each axis, which leave a plateau that no derivative shows."""
-    yield (problem.x0 - x) / 1024
+    """Short steps towards the start and along each axis, which leave a plateau that no derivative shows.
+
+    Some shrink two variables together, since far out a model may depend on their ratio alone.
+    """
+    yield _SHORT * (problem.x0 - x)
     groups, sizes = np.arange(problem.n) % _GROUPS, sizes_of(problem, x)
     for group in range(min(problem.n, _GROUPS)):
         for sign in (1, -1):
-            yield sign * np.where(groups == group, sizes, 0.0) / 1024
+            yield sign * _SHORT * np.where(groups == group, sizes, 0.0)
+    for pair in itertools.islice(itertools.combinations(np.flatnonzero(x), 2), _GROUPS):
+        yield -_SHORT * np.where(np.isin(np.arange(problem.n), pair), x, 0.0)
 
 
 class Surface:
@@ -109,8 +124,12 @@ class Surface:
         changes = np.abs([self._product(each * self._point.x) for each in signs]).max(axis=0)
         return np.where(np.isfinite(changes), 10 * EPSILON * changes, 0.0)
 
-    def steps(self) -> list[Vector]:
-        """Newton's step, with each curvature taken as positive; then the steepest, and those of negative curvature."""
+    def steps(self) -> tuple[list[Vector], list[Vector]]:
+        """Steps that the derivatives suggest, and short ones in directions of which they say nothing.
+
+        The first are Newton's, with each curvature taken as positive, the steepest, and those of negative curvature.
+        The others mix the flat directions, since a saddle such as x₁x₂x₃ is level along each axis.
+        """
         point, units, n = self._point, self._units, self._problem.n
         to_sides = np.zeros(n + self._problem.m)
         to_sides[self._held] = self._room
@@ -126,10 +145,15 @@ class Surface:
         vectors = vectors / diagonal[:, None]
         newton = -(vectors @ ((basis @ slope) @ vectors / np.maximum(np.abs(values), EPSILON))) @ basis
         others = [-slope, *(sign * vectors[:, 0] @ basis for sign in (1, -1) if values.min(initial=0) < 0)]
-        return [
-            units * (normal + newton),
-            *(units * each / np.abs(each).max() for each in others if each.any()),
-        ]
+        flat = np.linalg.qr(vectors[:, np.abs(values) <= _FLAT])[0].T @ basis
+        mixes = np.random.default_rng(0).standard_normal((_FLAT_LINES if len(flat) > 1 else 1, n))
+        mixes[0] = 1  # Only this one leaves a corner at which all variables are on their lower bounds.
+        level = [sign * each for each in mixes @ flat.T @ flat for sign in (1, -1)]
+
+        def sized(directions: list[Vector], share: float) -> list[Vector]:
+            return [share * units * each / np.abs(each).max() for each in directions if each.any()]
+
+        return [units * (normal + newton), *sized(others, 1)], sized(level, _SHORT)
 
     def search(self, step: Vector, noise: float) -> tuple[float, Vector]:
         """The best value and point along a step. If it is short and f does not rise by `noise`, all of it is taken."""

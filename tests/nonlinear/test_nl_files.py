@@ -108,7 +108,8 @@ def test_ipopt_reaches_the_logged_values(data):
     for name, row in logged.items():
         problem = read(data / "nl" / f"{name}.nl.gz")
         result = solve(problem, "ipopt")
-        assert result.status == "solved", name
+        # On `weeds` Ipopt stops on a plateau, where the fitted curve is the mean of the data.
+        assert result.status == ("unverified" if name == "weeds" else "solved"), name
         value = float(row["ipopt_objective"]) * (
             -1 if problem.maximize else 1
         )  # Ipopt logs what it minimizes.

@@ -189,6 +189,48 @@ def test_a_gradient_does_not_make_a_worse_local_minimum_the_best():
     assert status(known, here) == status(known.configured(derivatives=False), here) == "unverified"
 
 
+@pytest.mark.parametrize(("n", "lower"), [(3, -np.inf), (4, -np.inf), (3, 0), (4, 0)])
+@pytest.mark.parametrize("target", [1, -1])
+def test_a_saddle_that_is_level_along_each_axis_is_not_solved(n, lower, target):
+    """The last variable is at its minimum, so a line that moves it rises."""
+
+    def jacobian(x):
+        return [[np.delete(x[:n], j).prod() for j in range(n)] + [0], np.eye(n + 1)[n]]
+
+    start = 2 * np.eye(n + 1)[n]
+    problem = Nonlinear.least_squares(
+        lambda x: [x[:n].prod() - target, x[n] - 2], start, jacobian, lower=lower
+    )
+    assert status(problem, start) == ("solved" if target < lower else "unverified")
+
+
+def test_a_rate_that_has_run_far_out_on_a_plateau_is_not_solved():
+    t = np.linspace(100, 800, 8)
+    y = 240 * (1 - np.exp(-5e-4 * t))
+    problem = Nonlinear.least_squares(
+        lambda p: p[0] * (1 - np.exp(-p[1] * t)) - y,
+        [500, 1e-4],
+        lambda p: np.c_[1 - np.exp(-p[1] * t), p[0] * t * np.exp(-p[1] * t)],
+    )
+    assert {status(problem, [y.mean(), rate]) for rate in (10, 1e5, 1e10)} == {"unverified"}
+    assert status(problem, [240, 5e-4]) == "solved"
+
+
+def test_two_variables_that_have_run_far_out_in_proportion_are_not_solved():
+    t = np.linspace(50, 125, 8)
+    y = 0.005 * np.exp(6000 / (t + 345))
+
+    def jacobian(p):
+        return (np.exp(p[1] / (t + p[2])) * [np.ones(8), p[0] / (t + p[2]), -p[0] * p[1] / (t + p[2]) ** 2]).T
+
+    problem = Nonlinear.least_squares(
+        lambda p: p[0] * np.exp(p[1] / (t + p[2])) - y, [2, 4e5, 2.5e4], jacobian
+    )
+    for size in (1e10, 1e12):
+        assert status(problem, [y.mean() * np.exp(0.1), size, -10 * size]) in ("unverified", "wrong")
+    assert status(problem, [0.005, 6000, 345]) == "solved"
+
+
 def test_a_start_that_is_the_minimum_is_solved():
     assert status(Nonlinear(rosen, [1 + 1e-10, 1], rosen_der), [1 + 1e-10, 1]) == "solved"
 
