@@ -56,7 +56,7 @@ def pairwise(profile: Any, level: float = 0.95, best: int | None = None) -> pd.D
         # A result that is missing counts as a failure in the ratio, but it is no evidence of a difference.
         shared = ~(missing[:, rest] | missing[:, own])
         for place in np.flatnonzero(~shared.all(axis=0)):
-            cells = np.ix_(shared[:, place], [first, first + 1 + place])
+            cells = np.ix_(np.flatnonzero(shared[:, place]), np.array([first, first + 1 + place]))
             least, most, chance = _test(logs[cells], noise[cells], None, shift, level, pairs)
             is_reversed = least[0] > 0 and most[0] < 1 / least[0]
             low[place], high[place] = min(low[place], least[0]), max(high[place], most[0])
@@ -84,7 +84,7 @@ def _missing(profile: Profile) -> NDArray[np.bool_]:
     absent, told = costs.isna(), cells[cells["status"] == MISSING]
     for name, own in told.groupby("algorithm", observed=True):
         absent[name] = absent.get(name, False) | costs.index.isin(own["problem"])
-    return absent.reindex(profile.costs.index, columns=profile.algorithms, fill_value=False).to_numpy(bool)
+    return np.asarray(absent.reindex(profile.costs.index, columns=profile.algorithms, fill_value=False), bool)
 
 
 def _test(
