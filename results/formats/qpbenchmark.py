@@ -39,7 +39,15 @@ def read_qpbenchmark(sheet: Sheet, request: Request) -> Source:
         )
         sheet = replace(sheet, notes=(*sheet.notes, note))
     source = read_long(sheet, request, verdicts, summed_up=False)
-    return replace(source, rows=source.rows.assign(residual=worst), layout="qpbenchmark results")
+    rows, rule = source.rows.assign(residual=worst), _rule(list(settings.categories), request)
+    return replace(source, rows=rows, layout="qpbenchmark results", rule=rule)
+
+
+def _rule(settings: list[str], request: Request) -> str:
+    if request.status_column or request.criterion or "inaccurate" in map(str.casefold, request.success):
+        return ""
+    each = ", ".join(f"{_TOLERANCES[name.casefold()]:g} ({name})" for name in settings)
+    return f"A success must have a primal residual, a dual residual and a duality gap below {each}."
 
 
 def _verdicts(sheet: Sheet, worst: NDArray[np.float64], request: Request) -> Verdicts:

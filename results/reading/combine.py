@@ -98,6 +98,7 @@ def combine(sources: Sequence[Source], request: Request) -> Results:
         timed_out=timed_out,
         roster=tuple(dict.fromkeys([*_planned(sources, renamings), *roster])),
         holds=frozenset().union(*map(_holds, sources)),
+        rules=tuple(source.rule for source in sources if source.rule),
     )
 
 

@@ -39,4 +39,5 @@ def judged(source: Source, criterion: str | None) -> Source:
         f"{source.name}: a success must have {', '.join(columns)} at most {tolerance:g}; {missed.sum():,} do not. "
         "The residuals are the table's own, and its failures stay failures."
     )
-    return replace(source, rows=as_failed(rows, missed, "inaccurate"), notes=(*source.notes, note))
+    rule = f"A success must have {', '.join(columns)} at most {tolerance:g} (criterion {name})."
+    return replace(source, rows=as_failed(rows, missed, "inaccurate"), notes=(*source.notes, note), rule=rule)

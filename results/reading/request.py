@@ -88,6 +88,7 @@ class Source:
     checked        whether the statuses are those of a run's check
     sentences      how the source was read, where `layout` and `roles` cannot say it
     histories      for logs: problem, algorithm, seed, and the work and value of each incumbent
+    rule           where the table's residuals decide what is solved, that rule as a sentence
     by_objective   whether a success must also come near the least objective of any algorithm
     """
 
@@ -109,6 +110,7 @@ class Source:
     checked: bool = False
     sentences: tuple[str, ...] = ()
     histories: pd.DataFrame | None = None
+    rule: str = ""
 
     def noting(self, *notes: str) -> "Source":
         return replace(self, notes=(*self.notes, *notes))
