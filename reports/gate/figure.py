@@ -74,7 +74,13 @@ def _draw_times(left: Axes, right: Axes, timings: dict[int, Timing], threshold: 
         left.plot([timing.old, timing.new], [row, row], color=colour, linewidth=1)
         left.plot(timing.old, row, "o", color="#555555", markerfacecolor="white", markersize=7)
         left.plot(timing.new, row, marker, color=colour, markersize=4)
-        right.plot([100 * (timing.low - 1), 100 * (min(timing.high, 1e4) - 1)], [row, row], color=colour)
+        ends = [100 * (timing.low - 1), 100 * (min(timing.high, 1e4) - 1)]
+        right.plot(ends, [row, row], color=colour)
+        # A hollow arrowhead shows that the interval goes on past the axis.
+        least, most = right.get_xlim()
+        for edge, head, is_cut in ((least, "<", ends[0] < least), (most, ">", ends[1] > most)):
+            if is_cut:
+                right.plot(edge, row, head, color=colour, markerfacecolor="white", clip_on=False)
         right.plot(100 * (timing.ratio - 1), row, marker, color=colour, markersize=5)
     shortest, longest = left.get_xlim()
     left.set_xlim(10 ** math.floor(math.log10(shortest)), 10 ** math.ceil(math.log10(longest)))
