@@ -10,6 +10,9 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// A name as the children of an element, which may break before each of its options.
+const breakable = (name) => name.split(/(?=:\S)/).flatMap((part, k) => (k ? [element("wbr"), part] : [part]));
+
 const paragraphs = (texts, className) => texts.map((text) => element("p", { className }, text));
 
 // Numbers travel as the bytes of doubles, since JSON has no infinity.

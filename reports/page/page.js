@@ -35,7 +35,7 @@ function fillField(id, key) {
 // The legend keeps the order in which the page opened, so that a switch stays under the pointer.
 const switches = DATA.algorithms.map((name) => {
   const box = element("input", { type: "checkbox", onchange: () => setListed("hide", [name], !box.checked) });
-  const words = element("span", {}, ...name.split(/(?=:)/).flatMap((part) => [element("wbr"), part]));
+  const words = element("span", {}, ...breakable(name));
   return { box, label: element("label", {}, box, element("span"), words) };
 });
 const groupSwitches = DATA.groups.map(({ name, labels }) => labels.map((label) => {

@@ -88,7 +88,7 @@ function drawTable(holder, table) {
   }
 
   const headings = header.map((_, k) =>
-    element("th", { scope: "col", className: classes(k), onclick: () => sortBy(k) }, element("button", { type: "button" }, header[k])));
+    element("th", { scope: "col", className: classes(k), onclick: () => sortBy(k) }, element("button", { type: "button" }, ...breakable(header[k]))));
   const saving = (ending, write) => () => {
     const text = write(table, order.map((row) => cells(row)));
     save(`${holder.id}.${ending}`, URL.createObjectURL(new Blob([text], { type: "text/plain;charset=utf-8" })));

@@ -51,12 +51,14 @@ function conventions({ profile, cost, level, noun }) {
   if (!profile) return "";
   const { ranking, terms, size } = profile;
   const cells = (test) => sum(ranking.map(({ failures }) => count(failures, (failure) => failure && test(failure[0]))));
-  const [missing, failed, unverified] = [(s) => s === MISSING, (s) => s !== MISSING, (s) => s === "unverified"].map(cells);
+  const failed = cells((status) => status !== MISSING);
+  const [missing, unverified, declined] = [MISSING, "unverified", "unsupported"].map((kind) => cells((status) => status === kind));
   const unsolved = unsolvedRows(profile).length, raised = sum(ranking.map(({ raw }) => count(raw, (value) => value < terms.floor)));
   const unit = / \((\w+)\)$/.exec(cost.label)?.[1], amount = (value) => show(value) + (unit ? ` ${unit}` : "");
   return [
     `Of ${counted(size * ranking.length, "cell")}, ${whole(failed)} failed and ${whole(missing)} are missing.`,
     unverified && `The failures include ${whole(unverified)} unverified: not shown to be right, nor to be wrong.`,
+    declined && `The failures include ${whole(declined)} unsupported: declined, not attempted.`,
     unsolved && `The shares include ${counted(unsolved, noun)} that no algorithm solved.`,
     level.seeds > 1 && !cost.accuracy && `A cell is a problem under all its ${whole(level.seeds)} seeds, and fails if one of them does.`,
     `The geometric mean is shifted by ${amount(terms.shift)}${failed || missing ? `, and counts each unsolved cell as ${amount(terms.penalty)}` : ""}.`,
@@ -70,7 +72,8 @@ function unprovenFailures({ profile, noun }) {
   return Object.entries(kinds).flatMap(([status, words]) => {
     const counts = (profile?.ranking ?? []).map(({ name, failures }) => [name, count(failures, (failure) => failure?.[0] === status)]);
     const each = counts.filter(([, number]) => number).map(([name, number]) => `${whole(number)} for ${name}`);
-    return each.length ? [`${noun[0].toUpperCase()}${noun.slice(1)}s that ${words} count as unsolved: ${some(each)}.`] : [];
+    const listed = each.length > 4 ? `${each.slice(0, 3).join(", ")}, and some for ${each.length - 3} other algorithms` : each.join(", ");
+    return each.length ? [`${noun[0].toUpperCase()}${noun.slice(1)}s that ${words} count as unsolved: ${listed}.`] : [];
   });
 }
 

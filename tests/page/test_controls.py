@@ -148,7 +148,11 @@ def test_168_algorithms_fit_a_phone_and_problem_names_stay_in_view(visit, tmp_pa
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.locator("#plot").bounding_box()["height"] >= 300
     page.locator("#results").scroll_into_view_if_needed()
-    page.eval_on_selector("#results .scroll", "holder => { holder.scrollLeft = 3000 }")
+    # A wide table is laid out a frame after it comes into sight, and cannot scroll before.
+    page.wait_for_function(
+        "holder => { holder.scrollLeft = 3000; return holder.scrollLeft }",
+        arg=page.query_selector("#results .scroll"),
+    )
     name, other = (page.locator("#results td").nth(k).bounding_box() for k in (0, 1))
     assert 0 <= name["x"] < 20 and name["width"] < 375 / 2 and other["x"] < -2000
     page.set_viewport_size({"width": 1200, "height": 900})

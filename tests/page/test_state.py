@@ -147,6 +147,7 @@ def test_the_top_says_what_counts_as_unsolved_without_having_failed(visit, tmp_p
         "Problems that were declined count as unsolved: 1 for b. "
         "Problems that have an unverified answer count as unsolved: 1 for a."
     )
+    assert page.text_content("#conventions") == " ".join(conventions(performance_profile(table)))
     page.fill("#filter", "p")
     assert not page.text_content("#unproven")
     page.fill("#filter", "none such")
