@@ -52,7 +52,11 @@ def retry_request(experiment: Experiment, plan: Plan) -> dict[str, Any]:
         names = {label: [label, name_in(own) + label.removeprefix(own)] for label, (own, _) in split.items()}
         request["algorithm"] = _matching("algorithm", patterns, names)
     if patterns := [piece.strip() for text in experiment.problems for piece in text.split(",")]:
-        names = {spec.name: [spec.name, str(spec.file or spec.name)] for spec in plan.problems}
+        # The command that began the run may name a folder, and problems that went to other shards.
+        names = {
+            spec.name: [spec.name, *map(str, [spec.file, *spec.file.parents] if spec.file else ())]
+            for spec in (plan.shard[2] if plan.shard else plan.problems)
+        }
         exact = [text for text in experiment.problems if text in names]
         request["problem"] = _matching(
             "problem", exact if len(exact) == len(experiment.problems) else patterns, names

@@ -34,6 +34,16 @@ class _Shard:
         return {**self.meta["plan"], "shard": None, "problems": problems}
 
     @property
+    def conditions(self) -> dict[str, Any]:
+        """All of its plan that the other shards must share, with each problem's file under its own name."""
+        files = {
+            f"the hash of {spec['name']}": spec["content"][:12]
+            for spec in self.meta["request"]["all_problems"]
+        }
+        plan = {key: value for key, value in self.whole_plan.items() if key != "tolerance"}
+        return {**plan, **files, "shards": self.count, "busy_share": self.meta["provenance"]["busy_share"]}
+
+    @property
     def missing_cells(self) -> int:
         plan, problems = self.meta["plan"], self.meta["request"]["problems"]
         planned: int = len(problems) * len(plan["algorithms"]) * plan["seeds"] * len(plan["tolerances"])
@@ -96,7 +106,7 @@ def _require_alike(shards: Sequence[_Shard]) -> None:
     first, seen = shards[0], dict[int, Path]()
     code: dict[str, Any] = {}
     for shard in shards:
-        before, now = first.whole_plan | {"shards": first.count}, shard.whole_plan | {"shards": shard.count}
+        before, now = first.conditions, shard.conditions
         has_raised = any(
             one["kind"] == "retry" for own in (first, shard) for one in read_sittings(own.database)
         )
@@ -105,7 +115,7 @@ def _require_alike(shards: Sequence[_Shard]) -> None:
         )
         if plan := list(differing):
             raise InputError(
-                f"cannot merge: {shard.folder} has another plan than {first.folder} ({'; '.join(plan)})"
+                f"cannot merge: {shard.folder} has another plan than {first.folder} ({'; '.join(plan[:5])})"
             )
         if seen.setdefault(shard.number, shard.folder) != shard.folder:
             raise InputError(

@@ -17,6 +17,7 @@ import psutil
 from ..planning.hashing import hash_files
 from ..release import git, release
 from .capacity import usable_cores
+from .faults import busy_share
 from .workers import ALLOCATOR, installed_homes
 
 #: These can replace the allocator altogether.
@@ -83,5 +84,6 @@ def provenance(
         "rhotau": release(),
         "packages": packages(),
         "machine": machine(),
+        "busy_share": busy_share(),
         "allocator": ALLOCATOR | {name: os.environ[name] for name in _PRELOADS if name in os.environ},
     }

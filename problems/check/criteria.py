@@ -63,7 +63,7 @@ RELATIVE = Criterion(
     _KKT,
     "the primal residual, the dual residual and the duality gap, each over 1 plus its largest term in the "
     "∞-norm, are each",
-    "‖rₚ‖∞ ≤ ε(1 + max(‖Ax‖∞, ‖x‖∞, their nearest allowed values)),  ‖Qx + c − Aᵀy − z‖∞ ≤ "
+    "‖rₚ‖∞ ≤ ε(1 + max(‖Ax‖∞, ‖x‖∞, the same for their projections on the bounds)),  ‖Qx + c − Aᵀy − z‖∞ ≤ "
     "ε(1 + max(‖Qx‖∞, ‖c‖∞, ‖Aᵀy‖∞, ‖z‖∞)),  |xᵀQx + cᵀx − S| ≤ ε(1 + max(|xᵀQx|, |cᵀx|, |S|)), where rₚ is "
     "the violation of the constraints and S sums each multiplier times its side",
 )

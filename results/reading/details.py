@@ -73,7 +73,10 @@ def gather_run_cells(rows: pd.DataFrame, sources: Sequence[Source], renamings: _
     if len(parts) < len(sources):
         logged = rows[rows["repeat"] == 0].astype(dict.fromkeys([*_KEYS, "status"], object))
         parts.append(logged.drop(columns=["cost", "repeat", *["seed"] * (logged["seed"].nunique() < 2)]))
-    return pd.concat(parts, ignore_index=True)
+    cells = pd.concat(parts, ignore_index=True)
+    # A solve that is killed stores no counts, so a run of only such solves lacks its suite's costs.
+    planned = [name for source in sources if source.run for name in source.run.plan.get("costs", ())]
+    return cells.assign(**{name: np.nan for name in planned if name not in cells})
 
 
 def _cell_numbers(frame: pd.DataFrame, rows: pd.DataFrame) -> np.typing.NDArray[np.int64]:

@@ -280,6 +280,11 @@ def _read(connection: sqlite3.Connection, folder: Path) -> Run:
     )
     facts = _objects(cells.pop("facts"))
     warnings = tuple(fault_warnings(cells, facts))
+    if shard := plan.get("shard"):
+        whole = len(meta["request"]["all_problems"])
+        warnings += (
+            f"This is only shard {shard}, with {len(problems)} of the {whole} problems. bench merge joins the shards.",
+        )
     samples = table(
         "SELECT problem, algorithm, seed_index, tolerance, repeat, time, cpu_time, batch FROM samples"
     )

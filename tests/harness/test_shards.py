@@ -79,6 +79,19 @@ def test_shards_merge_to_the_cells_of_a_single_run_that_can_grow(measured, tmp_p
     assert "keeping 36 cells" in bench("run", "--out", "all", "--extend", "--algorithms", "right").stderr
 
 
+def test_a_shard_says_that_it_is_not_the_whole_run(measured):
+    assert "only shard 1/3, with 2 of the 6 problems" in open_run(measured / "shards/1").warnings[0]
+
+
+def test_the_command_that_began_a_shard_of_a_folder_can_retry_it(bench, tmp_path):
+    (tmp_path / "files").mkdir()
+    for name in "abc":
+        (tmp_path / "files" / f"{name}.txt").write_text("1 2")
+    command = ["run", *write_plugin(tmp_path, ""), "--problems", "files", "--shard", "1/2", "--out", "one"]
+    bench(*command)
+    assert "retrying 2 cells" in bench(*command, "--retry", "all").stderr
+
+
 def test_missing_shards_and_cells_are_named(measured, tmp_path):
     done = merge(measured, "shards/1", "unfinished", out=tmp_path / "all")
     assert (

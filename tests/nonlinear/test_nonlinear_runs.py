@@ -80,3 +80,11 @@ def test_a_least_squares_plugin_is_in_the_data_profile_with_all_its_evaluations(
     ours, theirs = curves.values.iloc[0][names]
     assert ours == (9 + 2) / (9 + 1) and theirs > 10
     assert "evaluations" in done.stdout.partition(names[0])[0].lower()
+
+
+def test_a_run_in_which_no_solve_gives_its_counts_is_reported(bench, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        PLUGIN + "\n@algorithm('broken', solves=Nonlinear)\ndef broken(problem): 1 / 0\n"
+    )
+    bench("run", "--suite", "bowls", "--plugin", "mine.py", "--algorithms", "broken", "--out", "run")
+    assert "ZeroDivisionError" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
