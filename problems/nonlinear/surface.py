@@ -98,8 +98,7 @@ class Surface:
 
     def __init__(self, point: Point, multipliers: Vector) -> None:
         problem, n = point.problem, point.problem.n
-        self._point, self._problem, self._y = point, problem, multipliers[n:]
-        self._product = self._hessian_product()
+        self._point, self._problem = point, problem
         self._units = sizes_of(problem, point.x)
         scaled = point.rows @ sparse.diags_array(self._units)
         norms, (lower, upper) = row_norms(scaled), problem.sides
@@ -108,6 +107,9 @@ class Surface:
         )
         held = (lower == upper) | ((multipliers != 0) & (np.abs(room) <= _NEAR * norms))
         self._held = held & (norms > 0)
+        # A barrier leaves small multipliers on slack constraints, whose curvature would hide a flat direction.
+        self._y = np.where(held, multipliers, 0.0)[n:]
+        self._product = self._hessian_product()
         #: The way from each held row's level to its side.
         self._room = np.where(lower == upper, 0.0, room)[self._held]
         self._norms, self._free = norms[self._held], ~held[:n]

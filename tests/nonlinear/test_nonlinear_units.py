@@ -204,6 +204,12 @@ def test_a_saddle_that_is_level_along_each_axis_is_not_solved(n, lower, target):
     assert status(problem, start) == ("solved" if target < lower else "unverified")
 
 
+def test_the_multiplier_of_a_slack_constraint_hides_no_saddle():
+    ball = {"constraints": lambda x: x @ x, "jacobian": lambda x: 2 * x, "constraint_upper": 3}
+    problem = Nonlinear(np.prod, np.zeros(3), lambda x: np.roll(x, 1) * np.roll(x, 2), **ball)
+    assert judge(problem, Solution(np.zeros(3), dual=np.array([-1e-9])), 1e-6).status == "unverified"
+
+
 def test_a_rate_that_has_run_far_out_on_a_plateau_is_not_solved():
     t = np.linspace(100, 800, 8)
     y = 240 * (1 - np.exp(-5e-4 * t))
