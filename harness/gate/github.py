@@ -5,11 +5,12 @@ import http.client
 import itertools
 import json
 import os
+import sys
 import urllib.request
 from pathlib import Path
 from typing import Any
 
-from ..running.progress import note
+from ...reports.render.escape import for_log
 
 _NEEDED = ("GITHUB_API_URL", "GITHUB_REPOSITORY", "GITHUB_TOKEN")
 #: With the subject of a check, these tell its comment from those of a workflow's other checks.
@@ -35,7 +36,7 @@ def post_comment(markdown: str, subject: str) -> None:
             event["pull_request"].get("head", {}).get("sha"),
         )
     except (KeyError, TypeError, ValueError, OSError):
-        note("No comment is posted, since this is no pull request in GitHub Actions.")
+        _note("No comment is posted, since this is no pull request in GitHub Actions.")
         return
     key = hashlib.sha256(repr([subject, *map(os.environ.get, _JOB)]).encode()).hexdigest()[:12]
     marker = f"<!-- rhotau check {key} -->\n"
@@ -50,7 +51,7 @@ def post_comment(markdown: str, subject: str) -> None:
         else:
             _request("PATCH", f"issues/comments/{earlier}", body)
     except (OSError, http.client.HTTPException, ValueError, KeyError, TypeError) as error:
-        note(f"No comment is posted ({error}), as is usual for a fork. The verdict is in the job's summary.")
+        _note(f"No comment is posted ({error}), as is usual for a fork. The verdict is in the job's summary.")
 
 
 def _find_comment(number: int, marker: str) -> int | None:
@@ -72,3 +73,7 @@ def _request(method: str, path: str, body: object = None) -> Any:
     request.add_unredirected_header("Authorization", f"Bearer {token}")
     with urllib.request.urlopen(request, timeout=_TIMEOUT) as response:
         return json.load(response)
+
+
+def _note(message: str) -> None:
+    print(for_log(message), file=sys.stderr)

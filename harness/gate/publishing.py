@@ -44,7 +44,7 @@ def reserved(outputs: Outputs) -> Iterator[None]:
                 tempfile.TemporaryFile(dir=next(up for up in path.resolve().parents if up.exists())).close()
             except OSError as error:
                 raise InputError(f"cannot write to {path.parent}: {error.strerror}") from None
-    if outputs.out is None:
+    if outputs.out is None or os.name != "posix":
         yield
         return
     import fcntl

@@ -121,7 +121,7 @@ def _hidden_by_cancelling(
 
     It does not need those that could shrink together at no cost, or at any if the cost is `free`.
     """
-    if problem.resource or (problem.a.min() >= 0 and x.min() >= 0):
+    if problem.resource or (np.min(problem.columns[-3]) >= 0 and x.min() >= 0):
         return None
     uses, nearest = problem.a * x, np.clip(0.0, problem.lower, problem.upper)
     spare = uses - problem.a * nearest

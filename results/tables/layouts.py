@@ -72,6 +72,9 @@ def _with_index_filled(sheet: Sheet) -> Sheet:
     outer = list(takewhile(lambda name: "" in sheet.sample.words(name).categories, sheet.frame.columns[:-2]))
     if not outer or any("" in sheet.words(name)[:1] for name in outer):
         return sheet
+    # Columns of numbers alone may be costs, in which a blank is a missing result.
+    if all(map(sheet.has_only_numbers, sheet.frame.columns[: len(outer) + 1])):
+        return sheet
     levels = {name: sheet.frame[name].mask(sheet.words(name) == "").ffill() for name in outer}
     filled = sheet.frame.assign(**levels)
     # One blank name is a slip. In an index there are many, and the next level tells their rows apart.

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -19,6 +19,7 @@ def shares(profile):
 
 
 @given(TABLES)
+@example(np.array([[1, 1], [1, 2], [0.5, 1], [np.nan, 2]]))
 def test_a_profile_is_the_definition_never_falls_and_ends_at_the_solved_share(table):
     profile = performance_profile(table)
     for a in range(table.shape[1]):
