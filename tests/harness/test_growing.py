@@ -35,7 +35,7 @@ def run(tmp_path, monkeypatch):
 def interrupted(run, monkeypatch):
     """Run, and press Ctrl-C once the first cell is stored."""
 
-    def press(bar):
+    def press(bar, *loading):
         raise KeyboardInterrupt
 
     def interrupted(*arguments):
