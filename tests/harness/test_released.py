@@ -60,7 +60,7 @@ def test_a_released_run_that_was_killed_opens_with_the_cells_in_its_log(tmp_path
 def test_a_run_of_the_second_release_opens_whole(tmp_path):
     shutil.copy(SECOND / "run.sqlite", tmp_path)
     written, run = (
-        pd.read_csv(SECOND / "results.csv", converters={"message": str}),
+        pd.read_csv(SECOND / "results.csv", dtype={"message": str}).fillna({"message": ""}),
         open_run(tmp_path),
     )
     pd.testing.assert_frame_equal(run.cells[list(written)], written, check_dtype=False)

@@ -13,6 +13,7 @@ RUNS = {
 # These are run by the tests of their commands, and by the manual's. The job array's command is that of the shards.
 RUN_ELSEWHERE = {
     "array.sbatch",
+    "conic.dat-s",
     "levenberg_marquardt.py",
     "notebook.ipynb",
     "outside_program.py",
