@@ -1,7 +1,8 @@
 """PIQP's success rate on the Maros–Mészáros problems at 1e-6, beside the one that qpbenchmark published.
 
 It also compares `absolute` with qpsolvers' own residuals on every answer.
-It needs RHOTAU_DATA, with qpbenchmark's table.
+It needs RHOTAU_DATA, with qpbenchmark's table. Arguments name problems to leave out, such as cvxqp3l, which
+takes minutes.
 """
 
 import os
@@ -33,7 +34,9 @@ def main() -> None:
     published = table["found"] & (table[PARTS] < TOLERANCE).all(axis=1)
     suite, solved, difference = find_suite("qp"), {}, 0.0
     for instance in suite.instances("paper"):
-        program, name = suite.build(instance, 0), plain(instance.name)
+        if (name := plain(instance.name)) in map(plain, sys.argv[1:]):
+            continue
+        program = suite.build(instance, 0)
         result = solve(program, "piqp", criterion="absolute", tolerance=TOLERANCE)
         solved[name] = result.status == "solved"
         ours = [result.measures.get(f"absolute_{part}", float("nan")) for part in ("primal", "dual", "gap")]

@@ -93,7 +93,7 @@ def has_locks(path: Path) -> bool:
 def connect(path: Path, mode: str) -> sqlite3.Connection:
     """`mode` is SQLite's: "ro" or "rw"."""
     locking = "" if has_locks(path) else "&nolock=1"
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}{locking}", _WAIT_SECONDS, uri=True)
+    return sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}{locking}", timeout=_WAIT_SECONDS, uri=True)
 
 
 def snapshot(path: Path) -> sqlite3.Connection:
