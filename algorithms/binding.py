@@ -16,8 +16,6 @@ from ..problems.problem import Problem
 from ..problems.solution import Solution
 from .registry import Algorithm, Unsupported
 
-#: The packages whose names differ from their modules'.
-_PACKAGES = {"pybobyqa": "Py-BOBYQA"}
 #: A margin asks for no more than this, since in double precision solvers stall beyond it.
 FINEST_TOLERANCE = 1e-10
 #: A margin that the user states may go down to the least tolerance that solvers accept.
@@ -68,8 +66,9 @@ def bind(
         try:
             importlib.import_module(module)
         except ImportError as error:
-            package = module.partition(".")[0]
-            hint = entry.install or f"pip install {_PACKAGES.get(package, package)}"
+            from .solvers.releases import package_of  # Late, since importlib.metadata is slow to import.
+
+            hint = entry.install or f"pip install {package_of(module)}"
             raise Unsupported(f"{error}. Install it with: {hint}") from None
     named, takes_all = entry.options, _takes_all(entry.prepare)
     values = {key: value for key, value in offered.items() if takes_all or key in named} | dict(options)

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...results.errors import ResultsError
+from ...results.text.criterion import parse_criterion
 from ..errors import InputError, unknown_name
 
 #: The problem type's own check, `Problem.check`.
@@ -125,11 +127,7 @@ def find_criterion(problem_type: type, name: str | None) -> Criterion | None:
 
 def split_criterion(text: str) -> tuple[str, float | None]:
     """The name and the tolerance in `NAME[:TOLERANCE]`."""
-    name, colon, level = text.partition(":")
     try:
-        tolerance = float(level) if colon else None
-    except ValueError:
-        tolerance = math.nan
-    if tolerance is not None and not 0 < tolerance < math.inf:
-        raise InputError(f"the criterion {text!r} must be NAME or NAME:TOLERANCE, such as relative:1e-6")
-    return name.strip().lower(), tolerance
+        return parse_criterion(text)
+    except ResultsError as error:
+        raise InputError(str(error)) from None

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import ResultsError
 from .conflicts import with_agreement, without_evidence
 
 STRICT, CLAIMED, _MIPLIB = "strict", "claimed", "miplib"
@@ -20,7 +19,7 @@ _SUCCESSES = ("solved", "infeasible", "unbounded")
 #: A solver that stalls may offer its point under one of these.
 _OFFERS = ("unverified", "inaccurate")
 _REFUSALS = ("wrong", "unverified", "inaccurate")
-#: A margin of this size or less is no reason to suggest one.
+#: The margin that is suggested to a contestant all of whose misses lie within it.
 _USUAL_MARGIN = 100
 #: The relative errors that the check of an integer program allows to a solver's bound, and to a verified value.
 _BOUND_NOISE, _VALUE_NOISE = 1e-6, 1e-9
@@ -35,17 +34,6 @@ class Criterion:
     sentence: str
     formula: str
     measures: tuple[str, ...]
-
-
-def parse_criterion(text: str) -> tuple[str, float | None]:
-    name, colon, level = text.partition(":")
-    try:
-        tolerance = float(level) if colon else None
-    except ValueError:
-        tolerance = math.nan
-    if tolerance is not None and not 0 < tolerance < math.inf:
-        raise ResultsError(f"the criterion {text!r} must be NAME or NAME:TOLERANCE, such as relative:1e-6")
-    return name.strip().lower(), tolerance
 
 
 def criterion_names(declared: Mapping[str, Any]) -> tuple[str, ...]:

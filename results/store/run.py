@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..analysis.primal import with_primal_integrals
 from ..errors import ResultsError
+from ..text.criterion import parse_criterion
 from .conflicts import cross_check, no_conflicts, published_notes
 from .criteria import (
     CLAIMED,
@@ -23,7 +24,6 @@ from .criteria import (
     judged_again,
     judging_notes,
     margin_notes,
-    parse_criterion,
     within_limits,
 )
 from .database import FILE_NAME, grows, read_meta, read_sittings, snapshot
