@@ -9,13 +9,14 @@ import numpy as np
 from ..arrays import Floats
 from ..linear.model import Model, remembered
 from ..linear.structure import blocks
+from ..linear.units import natural_units
 from .budget import OutOfTime
 from .certificates import has_ray
 from .duality import DualBound, Lagrangian, polished_bound
 from .objective import block_sums, block_values, errors, gradient, rounding
 from .reference import EXACT, INTERIOR, SIMPLEX, candidates
 from .solvers import Candidate
-from .thresholds import ACCURATE, CANCELLED
+from .thresholds import ACCURATE, CANCELLED, LAST_BITS
 from .violations import row_excess, violations
 
 REFERENCE, EXACT_ARITHMETIC = "reference solve", "exact arithmetic"
@@ -89,8 +90,19 @@ def _verify(model: Model, candidate: Candidate, tolerance: float) -> tuple[DualB
     needed = ACCURATE if error.max() <= tolerance else CANCELLED
     if violations(system, x, tolerance).largest > needed or (error[values < bound.likely] > tolerance).any():
         return bound, Range(bound.certain, np.full(values.size, np.inf), np.zeros(values.size))
-    # Under a large penalty even the last bits are worth much. Each row is mended with its dearest variable.
-    entries, prices = system.A.tocoo(), np.abs(candidate.y)
-    slopes = np.where(system.lower < system.upper, gradient(model, x), 0.0)
-    np.maximum.at(prices, entries.row, np.abs(slopes[entries.col] / entries.data))
-    return bound, Range(bound.certain, values, block_sums(model, 0 * x, prices * row_excess(system, x)[0]), x)
+    return bound, Range(bound.certain, values, _doubt(model, x, candidate.y), x)
+
+
+def _doubt(model: Model, x: Floats, y: Floats) -> Floats:
+    """What it may cost to make x exactly feasible. Under a large penalty even the last bits are worth much.
+
+    Each row is mended with its dearest variable. That breaks other rows in turn, so every variable of the
+    block may have to move by the last bits of its value or its unit.
+    """
+    system, (excess, _) = model.constraints, row_excess(model.constraints, x)
+    slopes = np.where(system.lower < system.upper, np.abs(gradient(model, x)), 0.0)
+    entries, prices = system.A.tocoo(), np.abs(y)
+    np.maximum.at(prices, entries.row, slopes[entries.col] / np.abs(entries.data))
+    is_moved = block_sums(model, 0 * x, excess)[blocks(model).columns] > 0
+    moves = is_moved * LAST_BITS * np.maximum(np.abs(x), natural_units(system).variables)
+    return block_sums(model, slopes * moves, prices * excess)

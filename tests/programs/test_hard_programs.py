@@ -36,8 +36,8 @@ def any_size(request, monkeypatch):
 
 
 def test_scaled_programs_get_the_verdicts_of_exact_arithmetic():
-    # In the last, a penalty makes the last bit of a row worth more than the tolerance.
-    counts, false = tally([*range(200), 876])
+    # From 876 on, a penalty makes the last bit of a row worth more than the tolerance, also through other rows.
+    counts, false = tally([*range(200), 876, 4811, 4877, 7216, 8728, 9607])
     assert not false
     assert counts["optimum", "solved"] > 140 and counts["optimum", "unverified"] == 0
     assert counts["infeasible", "infeasible"] and counts["unbounded", "unbounded"]
