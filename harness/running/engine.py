@@ -49,7 +49,7 @@ _LIMITS = (Status.TIME_LIMIT, Status.MEMORY_LIMIT)
 
 
 @dataclass(eq=False)
-class _Loaded:
+class Loaded:
     """The present problem, with what the judge has sent of it and has said of the answers to it."""
 
     spec: ProblemSpec
@@ -76,7 +76,7 @@ class Engine:
         self._scratch = Scratch()
         self._cancelled = False
         self._environments: dict[str, Environment] = {}
-        self._problem: _Loaded | None = None
+        self._problem: Loaded | None = None
         self._usage: dict[tuple[str, Worker], Usage] = {}
         #: The problems that a worker's algorithm seems to remember from an earlier seed or tolerance.
         self._remembered: dict[Worker, set[str]] = {}
@@ -169,9 +169,9 @@ class Engine:
         self.stop()
         self._scratch.close()
 
-    def load(self, spec: ProblemSpec, rules: Rules) -> None:
+    def load(self, spec: ProblemSpec, rules: Rules) -> Loaded:
         """Have the judge build a problem. Raises Fault if it cannot."""
-        self._problem = _Loaded(spec, rules)
+        self._problem = Loaded(spec, rules)
         try:
             try:
                 self._judge()
@@ -182,6 +182,11 @@ class Engine:
         except (Fault, InputError) as error:
             self._problem = None
             raise Fault(Status.ERROR, f"the problem could not be built: {error}") from None
+        return self._loaded
+
+    def load_again(self, problem: Loaded) -> None:
+        """Return to a problem that `load` gave. The judge builds it again only if it has a new answer to check."""
+        self._problem = replace(problem, first_times={})
 
     def start(self, label: str) -> int:
         """Get a contestant's worker ready for the loaded problem, and return its process id."""
@@ -264,7 +269,7 @@ class Engine:
         return points, report and self._verdict(report)
 
     @property
-    def _loaded(self) -> _Loaded:
+    def _loaded(self) -> Loaded:
         assert self._problem is not None
         return self._problem
 
