@@ -27,7 +27,8 @@ def make_plan(
     experiment: Experiment, broken: Mapping[str, tuple[str, str]], user_files: Sequence[Path], lenient: bool
 ) -> Plan:
     """`broken` has the algorithms of plugins that failed to import. If `lenient`, what is unknown is left out."""
-    suite = find_suite(experiment.suite) if experiment.suite else suite_for_files(experiment.problems)
+    noted: list[warnings.WarningMessage] = []
+    suite = find_suite(experiment.suite) if experiment.suite else suite_for_files(experiment.problems, noted)
     known = algorithms_for(suite.problem_type)
     labels: list[str] = []
     unresolved: set[str] = set()
@@ -89,7 +90,7 @@ def make_plan(
         failed,
         tuple(own),
         tuple(user_files),
-        tuple(str(warning.message) for warning in warned),
+        tuple(dict.fromkeys(str(warning.message) for warning in (*noted, *warned))),
         seeds=experiment.seeds,
         tolerances=experiment.tolerances or (rules.tolerance,),
         criterion=criterion,

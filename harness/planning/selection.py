@@ -3,6 +3,7 @@
 import contextlib
 import glob
 import os
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -64,8 +65,11 @@ def join_problems(stored: Sequence[ProblemSpec], added: Sequence[ProblemSpec]) -
     return list(joined.values())
 
 
-def suite_for_files(patterns: Sequence[str]) -> Suite:
-    """With no suite named: the first that takes all the files for the type of problem that they state."""
+def suite_for_files(patterns: Sequence[str], noted: list[warnings.WarningMessage] | None = None) -> Suite:
+    """With no suite named: the first that takes all the files for the type of problem that they state.
+
+    The first file is read and kept for the run, and the reader's warnings are added to `noted`.
+    """
     from ...problems import read
 
     suites = [suite for suite in all_suites().values() if suite.listed]
@@ -75,8 +79,16 @@ def suite_for_files(patterns: Sequence[str]) -> Suite:
     if not able:
         names = ", ".join(sorted(suite.name for suite in suites))
         raise InputError(f"name a suite with --suite. Choose from: {names}.")
-    stated = type(read(files[0])) if len(able) > 1 else None
-    return next((suite for suite in able if suite.problem_type is stated), able[0])
+    if len(able) == 1:
+        return able[0]
+    with warnings.catch_warnings(record=True) as warned:
+        problem = read(files[0])
+    if noted is not None:
+        noted += warned
+    suite = next((suite for suite in able if suite.problem_type is type(problem)), able[0])
+    if suite.built_in and suite.problem_type is type(problem):  # A user's suite may read it in another way.
+        read_problem(suite, files[0], problem)
+    return suite
 
 
 def _split(patterns: Sequence[str]) -> list[str]:

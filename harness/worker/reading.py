@@ -16,17 +16,18 @@ _MOST_KEPT = 2**30
 folder: Path | None = None
 
 
-def read_problem(suite: Suite, file: Path) -> Problem:
+def read_problem(suite: Suite, file: Path, read: Problem | None = None) -> Problem:
+    """The suite's problem in `file`. A caller that has already `read` it gives it, to be kept."""
     assert suite.from_file is not None
     if folder is None or not file.is_file():
-        return suite.from_file(file)
+        return read or suite.from_file(file)
     stat = file.stat()
     key = f"{suite.name}\0{file}\0{stat.st_size}\0{stat.st_ctime_ns}".encode(errors="replace")
     kept = folder / hashlib.sha256(key).hexdigest()
     with contextlib.suppress(Exception), kept.open("rb") as stream:
         problem: Problem = unpack(pickle.load(stream))
         return problem
-    problem = suite.from_file(file)
+    problem = read or suite.from_file(file)
     # A problem that holds code, or finds no room, is simply read again.
     with contextlib.suppress(Exception):
         packed = pack(problem, plain_only=True)
