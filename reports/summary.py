@@ -165,7 +165,8 @@ def conventions(profile: Profile) -> list[str]:
     counts = results.failures().sum()
     missing = int(counts.get(MISSING, 0))
     failed = int(counts.sum()) - missing
-    lines = [f"Of {counted(results.costs.size, 'cell')}, {failed:,} failed and {missing:,} are missing."]
+    rest = "so far" if results.pending and not missing else f"and {missing:,} are missing"
+    lines = [f"Of {counted(results.costs.size, 'cell')}, {failed:,} failed {rest}."]
     if unverified := int(counts.get("unverified", 0)):
         lines[0] += (
             f" The failures include {unverified:,} unverified: not shown to be right, nor to be wrong."

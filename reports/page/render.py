@@ -35,6 +35,7 @@ def render_page(profile: Profile, title: str, look: Look | None = None) -> str:
         "settings": [_pack_setting(name, members, look) for name, members in _settings(names).items()],
         "groups": [_pack_group(profile, name) for name in groupings(results)],
         "named": [len(look.named(names[:count])) for count in range(len(names) + 1)],
+        "pending": results.pending,
         "mostPaired": MOST_PAIRED,
         "fewestProblems": FEWEST_PROBLEMS,
     }

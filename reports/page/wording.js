@@ -56,7 +56,7 @@ function conventions({ profile, cost, level, noun }) {
   const unsolved = unsolvedRows(profile).length, raised = sum(ranking.map(({ raw }) => count(raw, (value) => value < terms.floor)));
   const unit = / \((\w+)\)$/.exec(cost.label)?.[1], amount = (value) => show(value) + (unit ? ` ${unit}` : "");
   return [
-    `Of ${counted(size * ranking.length, "cell")}, ${whole(failed)} failed and ${whole(missing)} are missing.`,
+    `Of ${counted(size * ranking.length, "cell")}, ${whole(failed)} failed ${DATA.pending && !missing ? "so far" : `and ${whole(missing)} are missing`}.`,
     unverified && `The failures include ${whole(unverified)} unverified: not shown to be right, nor to be wrong.`,
     declined && `The failures include ${whole(declined)} unsupported: declined, not attempted.`,
     unsolved && `The shares include ${counted(unsolved, noun)} that no algorithm solved.`,

@@ -275,4 +275,5 @@ def test_warnings_come_first_and_an_unfinished_run_is_ranked_as_in_python(visit,
     page = visit(write_page(tmp_path))
     first, second, third = page.locator("header p").all_text_contents()[:3]
     assert first == "The machine was busy." and "unfinished" in second and "ranks first" in third
+    assert " failed so far." in page.text_content("#conventions")
     assert_ranks(page, performance_profile(run))

@@ -33,6 +33,7 @@ def test_pending_cells_are_not_failures_and_every_report_says_so(tmp_path):
     assert profile.results.failures().empty and read_portfolio(run).costs.shape == (1, 2)
     assert len(performance_profile(run, algorithms="ant").costs) == 2
     assert all("unfinished, with 6 cells pending" in text for text in every_form(tmp_path))
+    assert not any("0 are missing" in text for text in every_form(tmp_path))
     assert "covers 1 of 3 problems. Not ranked yet: new." in invoke("profile", tmp_path).stdout
     assert json.loads(invoke("profile", tmp_path, "--json").stdout)["pending"] == 6
     invoke("export", tmp_path, "--out", tmp_path / "exported.csv")
