@@ -1,5 +1,6 @@
 """`bench run`."""
 
+import importlib
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,18 @@ def command(config: Path | None, from_archive: Path | None, **options: Any) -> N
         from ..archive.rerunning import rerun
 
         return rerun(from_archive, config, options, typed_command(), show)
-    execute(make_experiment(options, config_for(config, options)), typed_command(), show)
+    execute(
+        make_experiment(options, config_for(config, options)),
+        typed_command(),
+        show,
+        meanwhile=_import_reports,
+    )
+
+
+def _import_reports() -> None:
+    """Import what `show` needs, which takes as long as all else in a small run."""
+    for module in ("reports.run_files", "reports.terminal"):
+        importlib.import_module(f"rhotau.{module}")
 
 
 def show(folder: Path) -> None:

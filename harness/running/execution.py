@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import shlex
 from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
@@ -29,15 +30,20 @@ _Definer = Callable[[Experiment], Definitions | None]
 
 
 def execute(
-    experiment: Experiment, command: str, finish: Callable[[Path], None], define: _Definer | None = None
+    experiment: Experiment,
+    command: str,
+    finish: Callable[[Path], None],
+    define: _Definer | None = None,
+    meanwhile: Callable[[], object] = object,
 ) -> Path:
     """Start, resume or grow a run, call `finish` on its folder while that is still locked, and return the folder.
 
-    `define` gives the algorithms and suites of this process that the experiment needs.
+    `define` gives the algorithms and suites of this process that the experiment needs. `meanwhile` is called in
+    another thread while the first worker starts and plans, and has returned before anything is measured.
     """
     with orderly_ending():
         try:
-            return _execute(experiment, command, finish, define)
+            return _execute(experiment, command, finish, define, meanwhile)
         except HasGrown:
             note(f"{experiment.out} has grown since this command began it. Resuming it as it is now.")
             whole = Experiment(
@@ -47,11 +53,15 @@ def execute(
                 out=experiment.out,
                 extend=True,
             )
-            return _execute(whole, command, finish, define)
+            return _execute(whole, command, finish, define, meanwhile)
 
 
 def _execute(
-    experiment: Experiment, command: str, finish: Callable[[Path], None], define: _Definer | None
+    experiment: Experiment,
+    command: str,
+    finish: Callable[[Path], None],
+    define: _Definer | None,
+    meanwhile: Callable[[], object],
 ) -> Path:
     with contextlib.ExitStack() as stack:
         store = None
@@ -60,7 +70,9 @@ def _execute(
             experiment = on_top_of(experiment, store.meta(), store.path.parent)
         defined = define(experiment) if define else None
         engine = stack.enter_context(Engine(make_settings(experiment, defined.packed if defined else None)))
-        plan = prepare(engine, experiment)
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(meanwhile)
+            plan = prepare(engine, experiment)
         if len(plan.broken) == len(plan.algorithms):
             raise InputError(f"nothing can be measured: {plan.broken[plan.algorithms[0]][1]}")
         for warning in plan.warnings:

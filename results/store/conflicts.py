@@ -103,6 +103,8 @@ def _beaten(
 
     A point that was checked to a looser tolerance is no witness against a claim made to a tighter one.
     """
+    if bounds.empty or reached.empty:
+        return
     keys = ["problem", *(["seed"] if per_seed and "seed" in cells else [])]
     problem = cells.groupby(keys, dropna=False).ngroup()
     level = pd.to_numeric(cells.get("tolerance", pd.Series(0.0, cells.index)), errors="coerce").fillna(0.0)

@@ -23,6 +23,8 @@ def find_keys(sheet: Sheet, request: Request) -> tuple[list[str], list[str]]:
     """The columns that name the problem, and those that name the algorithm. Either list may be empty."""
     problem = sheet.named(request.problem_column)
     algorithm = sheet.named(request.algorithm_column) or _usual(sheet, names.ALGORITHM_COLUMNS, problem)
+    if algorithm and (named := problem or _usual(sheet, names.PROBLEM_COLUMNS, algorithm)):
+        return named, algorithm
     labels = [
         name for name in sheet.frame if name not in (*problem, *algorithm) and _is_label(sheet, name, request)
     ]

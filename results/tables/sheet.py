@@ -1,5 +1,6 @@
 """A grid of cells under a header, with the line that each row came from."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -21,6 +22,12 @@ _ABSENT = ("", "na", "nan", "none", "undf")
 def plain(name: object) -> str:
     """A header or a word, without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name))).casefold()
+
+
+@functools.lru_cache(maxsize=4096)
+def _spellings(header: str) -> tuple[str, str]:
+    """A header in plain letters, with and without its unit in brackets."""
+    return plain(header), plain(re.sub(r"[(\[].*[)\]]$", "", header))
 
 
 def tokens(name: str) -> list[str]:
@@ -101,9 +108,9 @@ class Sheet:
         for name in names:
             if name in self.frame.columns:
                 return name
-            for spell in (plain, lambda header: plain(re.sub(r"[(\[].*[)\]]$", "", header))):
-                for column in self.frame.columns:
-                    if spell(column) == plain(name) != "":
+            for place in (0, 1) if (wanted := plain(name)) else ():
+                for column in self.frame.columns.tolist():
+                    if _spellings(column)[place] == wanted:
                         return str(column)
         return None
 

@@ -1,11 +1,18 @@
 import os
 import subprocess
 import sys
+import time
+from unittest import mock
 
 import pytest
 from harness.support import HERE, TOY, rows, write_plugin
 
 from rhotau.harness import run
+from rhotau.harness.planning.experiment import make_experiment
+from rhotau.harness.planning.resolving import make_plan
+from rhotau.harness.running import execution
+from rhotau.harness.worker import reading
+from rhotau.problems.program.reading import FORMATS
 from rhotau.results.store.run import open_run
 
 
@@ -201,3 +208,40 @@ suite("counted", problem_type=Echo, from_file=read, suffixes=[".txt"])(lambda sc
     bench("run", *plugin, *flags, "--out", "run")
     assert open_run(tmp_path / "run").cells["status"].tolist() == ["solved"] * 4
     assert (tmp_path / "reads").read_text() == "read "
+
+
+@pytest.mark.parametrize(("marker", "suite"), [("", "lp"), ("BOUNDS\n BV B x\n", "mip")])
+def test_a_file_that_chooses_the_suite_is_read_once_and_keeps_its_warning(
+    tmp_path, monkeypatch, marker, suite
+):
+    reads, read_mps = [], FORMATS[".mps"]
+    monkeypatch.setitem(FORMATS, ".mps", lambda path: reads.append(path) or read_mps(path))
+    monkeypatch.setattr(reading, "folder", tmp_path / "kept")
+    text = f"NAME p\nROWS\n N c\n L r\nCOLUMNS\n x c 1 r 1\nRHS\n B r 1\nRANGES\n R c 1\n{marker}ENDATA\n"
+    (tmp_path / "p.mps").write_text(text)
+    plan = make_plan(make_experiment({"problems": [str(tmp_path / "p.mps")]}, None), {}, [], False)
+    assert (plan.rules.suite, len(reads)) == (suite, 1)
+    assert ["a range on the objective is ignored" in line for line in plan.warnings] == [True]
+
+
+def test_what_runs_beside_the_planning_has_ended_before_the_store_is_opened(tmp_path):
+    events = []
+
+    def meanwhile():
+        while "planned" not in events:
+            time.sleep(0.01)
+        time.sleep(0.1)
+        events.append((tmp_path / "run").exists())
+
+    def prepare(*arguments, real=execution.prepare):
+        try:
+            return real(*arguments)
+        finally:
+            events.append("planned")
+
+    (tmp_path / "p.lp").write_text("Minimize\n x\nSubject To\n x >= 1\nEnd\n")
+    options = {"suite": "lp", "problems": [str(tmp_path / "p.lp")], "algorithms": ["highs-simplex"]}
+    with mock.patch.object(execution, "prepare", prepare):
+        experiment = make_experiment(options | {"out": tmp_path / "run"}, None)
+        execution.execute(experiment, "run", lambda _: events.append("finished"), meanwhile=meanwhile)
+    assert events == ["planned", False, "finished"]
