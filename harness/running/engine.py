@@ -185,7 +185,7 @@ class Engine:
         return self._loaded
 
     def load_again(self, problem: Loaded) -> None:
-        """Return to a problem that `load` gave. The judge builds it again only if it has a new answer to check."""
+        """Return to a problem that `load` gave. The judge loads it again only if it has a new answer to check."""
         self._problem = replace(problem, first_times={})
 
     def start(self, label: str) -> int:
@@ -288,7 +288,9 @@ class Engine:
         judge.output, judge.memory_limit = self.output, problem.rules.memory_limit
         judge.subject = problem.spec.name
         if judge.holds is not problem:
-            judge.call(WorkerState.load, problem.spec, problem.rules, Judging.HERE)
+            # What the contestants were sent, if anything: a second build need not give the same data.
+            source = problem.exports.get(True) or problem.spec
+            judge.call(WorkerState.load, source, problem.rules, Judging.HERE)
             judge.holds = problem
         return judge
 
