@@ -1,5 +1,6 @@
 """The registry of algorithms, by problem type and name."""
 
+import contextlib
 import functools
 import importlib
 import math
@@ -177,6 +178,14 @@ def _load_built_in(kind: str) -> None:
                 _lacking.setdefault(kind, set()).add(error.name)
 
 
+def _load_namesake(kind: str, name: str) -> None:
+    """Most methods have a file of their name. Importing only that spares the other methods' libraries."""
+    module = name.replace("-", "_")
+    if kind and module.isidentifier():
+        with contextlib.suppress(ModuleNotFoundError):
+            importlib.import_module(f"{__package__}.{kind}.{module}")
+
+
 def algorithms_for(problem_type: type[Problem]) -> dict[str, Algorithm]:
     """By name or alias. One registered for a subclass hides its namesake for a base class."""
     _load_built_in(problem_type.kind)
@@ -194,6 +203,8 @@ def user_algorithms() -> list[Algorithm]:
 
 
 def find_algorithm(problem_type: type[Problem], name: str) -> Algorithm:
+    if (problem_type, name) not in _algorithms:
+        _load_namesake(problem_type.kind, name)
     if (problem_type, name) in _algorithms:
         return _algorithms[problem_type, name]
     known = algorithms_for(problem_type)

@@ -7,13 +7,13 @@ Each signature has a file of its own, which carries a checksum and appears by a 
 lock. Whatever goes wrong here costs a compilation and nothing else.
 """
 
-import ast
 import contextlib
 import functools
 import hashlib
 import inspect
 import os
 import pickle
+import re
 import shutil
 import sys
 import time
@@ -30,6 +30,8 @@ from .cache import cache_folder
 _KEPT_SECONDS = 30 * 24 * 3600
 _KEPT_BYTES = 512 * 2**20
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+#: As the formatter writes one at module level. Parsing the files would take longer than loading the kernels.
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\((?:#.*|[^)])*\)|.*)", re.MULTILINE)
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -46,7 +48,6 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
-            context.refresh()
             content = self._file(signature, context.codegen()).read_bytes()
             checksum, packed = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             # Damaged machine code can load without complaint, and then crash or compute something else.
@@ -54,6 +55,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                 stored_signature, parts = pickle.loads(packed)
                 if stored_signature == signature:
                     _mark_used(self._folder)
+                    _define_symbols(context)
                     return compiler.CompileResult._rebuild(context, *parts)
         return None
 
@@ -83,14 +85,22 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         return self._folder / f"{function.__name__.strip('<>')}-{digest[:20]}.nbc"
 
 
+def _define_symbols(context: Any) -> None:
+    """Set up what machine code links to. Numba's own cache loads the whole compiler, at ten times the cost."""
+    from numba.core.runtime import rtsys
+    from numba.cpython import hashing  # noqa: F401  (It defines the secrets of Python's hash.)
+
+    rtsys.initialize(context)
+
+
 @functools.cache
 def _relative_imports(path: Path) -> list[Path]:
     found = []
-    for node in ast.parse(path.read_bytes()).body:
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-            for target in (base, *(base / alias.name for alias in node.names)):
-                found += [target.with_suffix(".py"), target / "__init__.py"]
+    for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
+        base = path.parents[len(dots) - 1].joinpath(*module.split("."))
+        inside = re.findall(r"\w+", names) if base.is_dir() else []
+        for target in (base, *(base / name for name in inside)):
+            found += [target.with_suffix(".py"), target / "__init__.py"]
     return [file for file in found if file.is_file()]
 
 
