@@ -30,8 +30,8 @@ from .cache import cache_folder
 _KEPT_SECONDS = 30 * 24 * 3600
 _KEPT_BYTES = 512 * 2**20
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-#: As the formatter writes one at module level. Parsing the files would take longer than loading the kernels.
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\((?:#.*|[^)])*\)|.*)", re.MULTILINE)
+#: One at module level. Parsing the files would take longer than loading the kernels.
+_RELATIVE_IMPORT = re.compile(r"(?m)^from *(\.+) *([\w.]*) +import *(\((?:#.*|[^)])*\)|(?:\\\n|.)*)")
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -96,7 +96,7 @@ def _define_symbols(context: Any) -> None:
 @functools.cache
 def _relative_imports(path: Path) -> list[Path]:
     found = []
-    for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8")):
+    for dots, module, names in _RELATIVE_IMPORT.findall(path.read_text("utf-8-sig", "replace")):
         base = path.parents[len(dots) - 1].joinpath(*module.split("."))
         inside = re.findall(r"\w+", names) if base.is_dir() else []
         for target in (base, *(base / name for name in inside)):

@@ -1,5 +1,6 @@
 import importlib
 import os
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -40,6 +41,31 @@ def run(tmp_path, monkeypatch):
 def test_machine_code_is_reused_until_an_imported_file_changes(run):
     assert [run(1), run(1), run(2)] == [(1, False), (1, True), (2, False)]
     assert [run(2, x=0.25), run(2, x=0.25), run(2)] == [(0.5, False), (0.5, True), (2, True)]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from .b import g",
+        "from . import a, b as c",
+        "from . import (  # (two)\n a,\n b)",
+        "from . import a, \\\n b",
+    ],
+)
+def test_each_form_of_relative_import_is_followed(tmp_path, source):
+    (tmp_path / "b.py").touch()
+    (tmp_path / "outer.py").write_text(source, "utf-8-sig")
+    assert kernel_cache._relative_imports(tmp_path / "outer.py") == [tmp_path / "b.py"]
+
+
+@pytest.mark.slow
+def test_a_fresh_process_runs_cached_code_without_the_compiler(tmp_path):
+    (tmp_path / "own.py").write_text(
+        HEADER + "import sys, numpy as np\n@kernel\ndef f(text):\n    return hash(text), np.ones(3).sum()\n"
+        "assert f('some words') == (hash('some words'), 3)\nprint('numba.np.polynomial' in sys.modules)"
+    )
+    command, variables = [sys.executable, tmp_path / "own.py"], os.environ | {"RHOTAU_CACHE": str(tmp_path)}
+    assert [subprocess.check_output(command, env=variables).strip() for _ in range(2)] == [b"True", b"False"]
 
 
 def flip_one_bit(content):
