@@ -7,6 +7,7 @@ import io
 import os
 import pkgutil
 import sys
+import traceback
 import warnings
 from typing import Any
 
@@ -50,14 +51,17 @@ class _Bench(click.Group):
         except KeyboardInterrupt as interrupt:
             click.echo(f"\nInterrupted. {interrupt}", err=True)
             context.exit(130)
-        except (ValueError, OSError) as error:
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except Exception as error:
             from ...problems.errors import InputError
             from ...reports.render.escape import for_log
             from ...results.errors import ResultsError
 
-            if not isinstance(error, InputError | ResultsError | OSError):
-                raise
-            click.echo("\n".join(map(for_log, f"Error: {error}".splitlines())), err=True)
+            # Status 1 says that a solver is at fault, so a fault of ours must not end with it.
+            is_mendable = isinstance(error, InputError | ResultsError | OSError)
+            text = f"Error: {error}" if is_mendable else traceback.format_exc()
+            click.echo("\n".join(map(for_log, text.splitlines())), err=True)
             context.exit(2)
 
 

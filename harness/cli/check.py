@@ -20,9 +20,7 @@ def command(against: str, comment: bool, **options: Any) -> None:
     Both are measured in turns on this machine, by default on the problems that the suite names for the gate. The
     exit status is 1 on a regression, and 2 if nothing could be measured.
     """
-    from ...problems.errors import InputError
     from ...reports.gate.text import failure_markdown, to_markdown
-    from ...results.errors import ResultsError
     from ..gate.checking import check
     from ..gate.github import add_to_summary, post_comment
     from ..gate.publishing import publish, reserved, take_gate_options
@@ -33,7 +31,7 @@ def command(against: str, comment: bool, **options: Any) -> None:
         with reserved(outputs):
             comparison = check(take_request(options, policy), against)
             status = publish(comparison, outputs)
-    except (InputError, ResultsError, OSError) as error:
+    except Exception as error:
         if comment:  # Or the verdict on an earlier push would stay.
             add_to_summary(failure_markdown(error))
             post_comment(failure_markdown(error), subject)
