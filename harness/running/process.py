@@ -90,6 +90,7 @@ class WorkerProcess:
         self.subject = ""
         #: The most memory seen added by the worker and its descendants during the last call's solves.
         self.peak_memory = 0
+        self._had_children = False
         #: Whether the worker, this process or the machine was suspended during the last call.
         self.suspended = False
         #: The scheduler's statistics of the family's threads at each poll during the last call's solves.
@@ -111,6 +112,7 @@ class WorkerProcess:
     ) -> Any:
         self._shared.show(Phase.PREPARING)
         self.peak_memory, self.suspended, self._first_seen = 0, False, None
+        self._had_children, loading = False, self.loading
         self._pause(False)
         try:
             try:
@@ -131,6 +133,8 @@ class WorkerProcess:
         if outcome == "raised":
             self.close()
             raise self._fault(Status.ERROR, value)
+        if self.loading > loading and not self._had_children:
+            self.peak_memory = 0  # The polls saw code being loaded. The worker's own reading leaves that out.
         # A thread or a process that was left running must not slow whoever has the next turn.
         self._pause(has_threads)
         if outcome == "refused":
@@ -201,6 +205,7 @@ class WorkerProcess:
                 resident += process.memory_info().rss
         if phase is Phase.SOLVING and (before, phase) == (self._shared.resident, self._shared.phase):
             self.peak_memory = max(self.peak_memory, resident - before)
+            self._had_children |= len(family) > 1
             if self.peak_memory > limit:
                 raise self._fault(Status.MEMORY_LIMIT, f"stopped at the memory limit of {format_size(limit)}")
         if resident > _MACHINE_SHARE * available_memory():
