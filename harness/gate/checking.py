@@ -40,7 +40,7 @@ def check(request: Request, reference: str) -> Comparison:
             versions = comparer.add_together([old, new])
             count = len(comparer.plan.problems)
             note(f"Checking {comparer.plan.rules.suite} ({count} problem{'s' * (count != 1)}) against {name}")
-            turns = comparer.measure(versions, EFFORT)
+            turns = comparer.measure(versions, replace(EFFORT, stops_at_slower=True))
         except Broken as error:
             if isinstance(error, Incomplete) and not request.build:
                 _refuse_ignored_files([error.cause], builder.repository)

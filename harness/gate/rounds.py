@@ -20,28 +20,35 @@ from ...results.comparison.solves import Solves, choose_times, cross_checked, re
 from ...results.comparison.turns import Turns
 from ..planning.plan import Plan
 from ..protocol import Fault, Outcome, ProblemSpec, Usage, batch_lasting
-from ..running.engine import Engine
+from ..running.engine import Engine, Loaded
 from ..running.progress import ProgressBar, note
+from ..worker.usage import stop_reports
 from .trees import Tree
 
 #: In a round, each version gets about this long on a problem, and at most this many samples.
 _SECONDS_PER_PROBLEM, _MOST_SAMPLES = 0.015, 20
-#: Few problems get longer each, up to this in all: a round costs about as much in starting its processes.
+#: In a round of few problems they get longer each, up to this in all: starting its processes costs as much.
 _SECONDS_PER_ROUND = 0.2
 #: A solve that takes longer gets one sample in a round, and any other at least two.
 _LONG_SOLVE = 0.2
 #: Shorter than in a run: the closer the turns, the more alike the machine is for all versions.
 _SHORTEST_SAMPLE = 5e-4
 _LONGEST_DEFAULT_BUDGET = 300.0
+#: The bytes of problems that are kept from round to round, and so need not be built or judged again.
+_KEPT_BYTES = 256 * 2**20
 _NOT_RUN = "not run"
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The default budget for each algorithm and version after the first, and the rounds that measure every pair."""
+    """The default budget for each algorithm and version after the first, and the rounds that measure every pair.
+
+    With `stops_at_slower`, an algorithm that is shown slower on a family, or on all, is timed no further.
+    """
 
     seconds: float
     whole_rounds: int = 1
+    stops_at_slower: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +73,12 @@ def _faster_half(seconds: Iterable[float]) -> float:
     """The geometric mean of the faster half of some samples: a burst of other work can only add time."""
     ordered = sorted(seconds)
     return geometric_mean(ordered[: max(len(ordered) // 2, 1)])
+
+
+def _size(problem: Loaded) -> float:
+    """The bytes of a problem's plain data. One that holds code is built by each worker, and cannot be kept."""
+    packed = problem.exports.get(True)
+    return sum(memoryview(part).nbytes for part in (packed.data, *packed.buffers)) if packed else math.inf
 
 
 class Rounds:
@@ -94,9 +107,11 @@ class Rounds:
                 pair: Record(_NOT_RUN) for pair in pairs if only is None or pair in only
             }
         self._problems = dict(self._cases_of(plan))
+        self._kept: dict[str, Loaded] = {}
+        self._room: float = _KEPT_BYTES
         self._evidence: dict[Pair, dict[int, Mapping[str, float | None]]] = {}
-        #: For each pair that two versions solve: solves in a sample, and samples in a round. Equal for all versions.
-        self._pace: dict[Pair, tuple[int, int]] = {}
+        #: For each pair that two versions solve: the solves in a sample, which are as many for all versions.
+        self._batch: dict[Pair, int] = {}
         self._rounds: list[dict[Pair, list[Solves | None]]] = []
         self._by_first_solves: list[Pair] = []
         #: The seconds of each pair's slowest version.
@@ -128,8 +143,12 @@ class Rounds:
                 outcomes = {version: self._sample(version, pair, None, fault) for version in able}
                 solved = {version: own for version, own in outcomes.items() if own.succeeded and own.sample}
                 if timed and self._policy.clocks and len(solved) > 1:
-                    self._set_pace(pair, list(map(self._seconds, solved.values())))
-                    times[pair] = self._in_turns(pair, solved)
+                    seconds = list(map(self._seconds, solved.values()))
+                    self._batch[pair] = batch_lasting(_SHORTEST_SAMPLE, min(seconds))
+                    self._longest[pair] = max(seconds)
+                    self._pin(pair, solved, self._core())
+                    times[pair] = self._in_turns(pair, solved, len(self._problems))
+                    self._pin(pair, solved, _cores())  # The next solve may be long, and need a free core.
                 for version in () if fault else able:
                     self.usages[version][pair[1]] = self._engine.usage(version.label(pair[1]))
                 bar.advance()
@@ -137,41 +156,60 @@ class Rounds:
             raise InputError(f"nothing could be compared: {pair[0]}: {fault.message}")
         self._rounds += [times] * bool(times)
 
-    def _set_pace(self, pair: Pair, seconds: Sequence[float]) -> None:
-        batch = batch_lasting(_SHORTEST_SAMPLE, min(seconds))
-        share = max(_SECONDS_PER_PROBLEM, _SECONDS_PER_ROUND / len(self._problems))
-        fitting = int(share / (batch * max(seconds)))
-        count = 1 if max(seconds) > _LONG_SOLVE else min(max(fitting, 2), _MOST_SAMPLES)
-        self._longest[pair] = max(seconds)
-        self._pace[pair] = (batch, self._samples or count)
+    def _count(self, pair: Pair, problems: int) -> int:
+        """The samples that each version gets of a pair in a round of so many problems."""
+        share = max(_SECONDS_PER_PROBLEM, _SECONDS_PER_ROUND / problems)
+        fitting = int(share / (self._batch[pair] * self._longest[pair]))
+        # Problems that are unsettled get the samples of those that are settled.
+        most = _MOST_SAMPLES * len(self._problems) // problems
+        return self._samples or (1 if self._longest[pair] > _LONG_SOLVE else min(max(fitting, 2), most))
+
+    def _core(self) -> list[int]:
+        """This round's. Cores differ in speed and in what else runs on them, so all versions use the same one."""
+        cores = _cores()
+        return cores and [cores[len(self._rounds) % len(cores)]]
+
+    def _pin(self, pair: Pair, versions: Iterable[Version], cores: Sequence[int]) -> None:
+        """Keep to these cores the processes of those versions that have not failed on the pair."""
+        for version in versions if cores and self._plan.rules.threads == 1 else ():
+            if self._records[version][pair].succeeded:
+                with contextlib.suppress(OSError, Fault, InputError):
+                    os.sched_setaffinity(self._engine.start(version.label(pair[1])), cores)
 
     def until_settled(self, budget: float | None, effort: Effort) -> list[str]:
         """Take further rounds. Returns sentences on how time was measured."""
         links = range(len(self._versions) - 1)
         if budget is None:
             budget = min(
-                effort.seconds * len({algorithm for _, algorithm in self._pace}), _LONGEST_DEFAULT_BUDGET
+                effort.seconds * len({algorithm for _, algorithm in self._batch}), _LONGEST_DEFAULT_BUDGET
             )
         budget *= len(links)
         started, seconds_per_pair = time.monotonic(), 0.0
         while self._rounds:
             turns, spent = self.turns(), time.monotonic() - started
-            wanted, required = set[Pair](), set[Pair]()
+            wanted, required, failing = set[Pair](), set[Pair](), set[str]()
             for tests in (turns.tests(old, old + 1, self._policy) for old in links):
                 # What one clock shows to be slower, the other need not settle.
                 others = [set().union(*(one.slower() for one in tests if one is not own)) for own in tests]
                 for test, slower in zip(tests, others, strict=True):
                     wanted, required = wanted | test.wanted() - slower, required | test.required() - slower
+                    failing |= test.failing()
+            # The first rounds are taken in any case, so that the other families have intervals to show.
+            stops = effort.stops_at_slower and len(self._rounds) >= LOOKS[0]
+            left = {pair for pair in wanted if stops and pair[1] in failing}
+            wanted, required = wanted - left, required - left
             pairs = wanted if spent + seconds_per_pair * len(wanted) < budget else required
             # A curve needs every family in the same rounds, and not only those that are unsettled.
             if len(self._rounds) < effort.whole_rounds or (pairs and effort.whole_rounds > 1):
-                pairs = set(self._pace)
+                pairs = set(self._batch)
             if not pairs:
                 count = len(self._rounds)
                 said = [f"Timed over {count} round{'s' * (count > 1)} of fresh processes."]
                 said[0] += " The budget ran out; raise --budget to settle what is inconclusive." * bool(
                     wanted
                 )
+                if names := ", ".join(sorted({algorithm for _, algorithm in left})):
+                    said[0] += f" Timing of {names} ended once a slowdown was shown."
                 return said + self._on_first_solves()
             if len(self._rounds) in LOOKS:
                 note(
@@ -201,14 +239,15 @@ class Rounds:
             if not fault and pair[1] not in started:
                 started.add(pair[1])
                 warm = self._start(pair, able)
+                self._pin(pair, able, self._core())
             for version in able:
                 if version not in warm:
                     self._engine.scatter_heap(version.label(pair[1]), self._shuffler.random())
-            outcomes = {version: self._sample(version, pair, self._pace[pair][0], fault) for version in able}
+            outcomes = {version: self._sample(version, pair, self._batch[pair], fault) for version in able}
             outcomes |= {
                 version: replace(outcomes[version], first=own.first) for version, own in warm.items()
             }
-            times[pair] = self._in_turns(pair, outcomes)
+            times[pair] = self._in_turns(pair, outcomes, len({name for name, _ in pairs}))
         self._rounds.append(times)
 
     def _start(self, pair: Pair, versions: Sequence[Version]) -> dict[Version, Outcome]:
@@ -225,13 +264,12 @@ class Rounds:
         def start(version: Version) -> None:
             # A failure will happen again where it is recorded.
             with contextlib.suppress(OSError, Fault, InputError):
-                process = self._engine.start(version.label(pair[1]))
+                self._engine.start(version.label(pair[1]))
+                if self._rounds:  # The first round has told what each version uses.
+                    self._engine.call(version.label(pair[1]), stop_reports)
                 if warms:
                     self._engine.scatter_heap(version.label(pair[1]), seeds[version])
                     warm[version] = self._sample(version, pair, 1, None)
-                # Cores differ in speed and in what else runs on them, so all versions use the same one.
-                if cores and rules.threads == 1 and self._rounds:
-                    os.sched_setaffinity(process, {cores[len(self._rounds) % len(cores)]})
 
         with ThreadPoolExecutor(max(len(cores), 2)) as pool:
             try:
@@ -247,18 +285,23 @@ class Rounds:
         for pair in pairs:
             by_case.setdefault(pair[0], []).append(pair)
         for name, own in by_case.items():
-            (spec, index), fault = self._problems[name], None
+            (spec, index), fault, loaded = self._problems[name], None, None
             try:
-                self._engine.load(spec, replace(self._plan.rules, seed_index=index))
+                if name in self._kept:
+                    self._engine.load_again(self._kept[name])
+                else:
+                    loaded = self._engine.load(spec, replace(self._plan.rules, seed_index=index))
             except Fault as error:
                 fault = error
             yield from ((pair, fault) for pair in own)
+            if loaded and self._timed and _size(loaded) <= self._room:
+                self._kept[name], self._room = loaded, self._room - _size(loaded)
 
     def _order(self) -> list[Version]:
         return self._shuffler.sample(self._versions, len(self._versions))
 
-    def _in_turns(self, pair: Pair, opening: Mapping[Version, Outcome]) -> list[Solves | None]:
-        batch, count = self._pace[pair]
+    def _in_turns(self, pair: Pair, opening: Mapping[Version, Outcome], problems: int) -> list[Solves | None]:
+        batch, count = self._batch[pair], self._count(pair, problems)
         outcomes = {version: [outcome] for version, outcome in opening.items()}
         order = list(opening)
         for _ in range(count - 1):

@@ -104,11 +104,13 @@ class Comparer:
             raise Broken(reason)
 
     def add_together(self, trees: Sequence[Tree]) -> list[Version]:
-        """As `add` for each tree, with their plugins imported at the same time."""
+        """As `add` for each tree, with their plugins imported while the judge starts."""
         names = [self._add_environment(tree) for tree in trees]
-        with ThreadPoolExecutor() as pool:
-            for name in names:
-                pool.submit(self._engine.environment(name).lister)  # A failure recurs where it is reported.
+        with ThreadPoolExecutor() as pool:  # A failure recurs where it is reported.
+            pool.submit(self._engine.environment().common_worker(self.plan.rules.suite).start)
+            for tree, name in zip(trees, names, strict=True):
+                if tree is not self._judge:
+                    pool.submit(self._engine.environment(name).lister)
         return list(map(self._version, trees, names))
 
     def add(self, tree: Tree) -> Version:
@@ -118,6 +120,8 @@ class Comparer:
     def _add_environment(self, tree: Tree) -> str:
         name = next(self._names)
         self._engine.add(name, tree.settings(self._settings))
+        if tree is self._judge:
+            self._engine.environment(name).take_survey(self._engine.environment(), self.plan.rules.suite)
         return name
 
     def _version(self, tree: Tree, name: str) -> Version:

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Self
 
 from ...algorithms.options import name_in
 from ...problems.errors import InputError
@@ -75,6 +76,11 @@ class Environment:
             else:
                 self._lister.stop()
         return self._surveys[suite]
+
+    def take_survey(self, other: Self, suite: str) -> None:
+        """Take over what an environment with the same code has found, so that no lister need start here."""
+        self._surveys[suite], self.broken = other.survey(suite), dict(other.broken)
+        self._lister.plugins = other._lister.plugins
 
     def common_worker(self, suite: str) -> Worker:
         """That of the built-in algorithms, which has loaded no plugin but the suite's."""

@@ -13,7 +13,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,14 @@ _OWN_PACKAGES = {
 }
 
 
+def stop_reports(_: object) -> None:
+    """Spare this worker the reading of its usage, where another with the same code has reported it."""
+    UsageLog.is_wanted = False
+
+
 class UsageLog:
+    is_wanted = True
+
     def __init__(self) -> None:
         self._programs: set[Path] = set()
         self._their_libraries: set[Path] = set()
@@ -99,7 +105,7 @@ class UsageLog:
     def news(self, library_bytes: int) -> Usage | None:
         """All that was used, if there may be more than at the last call. `library_bytes` grows with each library."""
         size = (len(sys.modules), len(self._programs), len(self._their_libraries), library_bytes)
-        if size == self._reported:
+        if size == self._reported or not self.is_wanted:
             return None
         usage = self.read()
         self._reported = (len(sys.modules), *size[1:])
@@ -138,6 +144,8 @@ def versions_of(names: Iterable[str]) -> dict[str, str]:
 
 @functools.cache
 def _distribution(name: str) -> tuple[str, str] | None:
+    from importlib import metadata
+
     with contextlib.suppress(metadata.PackageNotFoundError):
         return name, metadata.version(name)
     for distribution, files in _records():
@@ -147,6 +155,8 @@ def _distribution(name: str) -> tuple[str, str] | None:
 
 
 @functools.cache
-def _records() -> list[tuple[metadata.Distribution, str]]:
+def _records() -> list[tuple[Any, str]]:
     """Each distribution with the list of its files, each of which follows a line break."""
+    from importlib import metadata
+
     return [(own, "\n" + (own.read_text("RECORD") or "")) for own in metadata.distributions()]

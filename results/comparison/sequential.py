@@ -49,6 +49,10 @@ class SequentialTest:
         groups = (group for group, timing in settled if timing.speed is Speed.SLOWER and group[1] is not None)
         return {(name, group[0]) for group in groups for name in self._groups[group]}
 
+    def failing(self) -> set[str]:
+        """The algorithms that are shown to be slower, on a family or on all."""
+        return {algorithm for (algorithm, _), timing in self._settled.items() if timing.speed is Speed.SLOWER}
+
     def required(self) -> set[Pair]:
         """What the next round must measure, even past the budget."""
         if self.rounds >= MOST_REQUIRED_ROUNDS:

@@ -5,8 +5,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from gate.repositories import CHECK, HELPER, MINE, UNTIMED, commit, edit, git, make_project, reasons, snapshot
 from harness.support import HEAD
+
+from rhotau.harness.cli import main
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -38,6 +41,25 @@ def test_a_large_slowdown_is_caught_with_no_budget(bench, project):
     commit(project)
     edit(project / "lib" / "helper.py", "PAUSE = 0.020", "PAUSE = 0.060")
     assert ("mine", "slower") in reasons(bench(*CHECK, "--json", "--budget", 0, status=1))
+
+
+@pytest.mark.slow
+def test_timing_ends_once_a_family_is_slower(bench, project):
+    edit(project / "mine.py", "helper.PAUSE", "0.02 * 1 ** (len(p.target) == 4)")
+    commit(project)
+    edit(
+        project / "mine.py", "* 1 **", "* 4 **"
+    )  # All families together lie at the threshold, and never settle.
+    done = bench(*CHECK, "--threshold", "99%", "--repeats", 2, status=1)
+    assert "Timing of mine ended once a slowdown was shown" in done.stdout
+
+
+@pytest.mark.parametrize("command", ["check --against HEAD", "history a..b", "bisect --good a"])
+def test_a_fault_of_the_harness_is_no_regression(monkeypatch, tmp_path, command):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("rhotau.harness.gate.request.Request.builder", lambda _: 1 / 0)
+    done = CliRunner().invoke(main, [*command.split(), "--suite", "knapsack"])
+    assert done.exit_code == 2 and "Traceback" in done.stderr and "ZeroDivisionError" in done.stderr
 
 
 def test_more_work_behind_a_cache_is_slower(bench, project):
