@@ -26,6 +26,7 @@ from ..protocol import (
     Report,
     Rules,
     Usage,
+    updated,
 )
 from ..sizes import format_size
 from ..worker.state import WorkerState
@@ -376,7 +377,7 @@ class Engine:
             self._remembered.setdefault(worker, set()).add(problem.spec.name)
             self._suspects.add(worker)
         verdict = self._verdict(report)
-        outcome = replace(
+        outcome = updated(
             verdict,
             sample=report.sample,
             peak_memory=max(seen, report.peak_memory or 0) if seen else report.peak_memory,
@@ -390,13 +391,9 @@ class Engine:
         return _within_limits(outcome, problem.rules), suspended
 
     def _verdict(self, report: Report) -> Outcome:
-        earlier, timed = (
-            list(map(self._verdict_on, report.earlier)),
-            list(map(self._verdict_on, report.answers)),
-        )
         # A solver may run out of time while it warms up, and still be in time afterwards.
-        earlier = [verdict for verdict in earlier if verdict.status not in _LIMITS]
-        return worst_of([*timed, *filter(None, [report.failure]), *earlier])
+        earlier = [own for own in map(self._verdict_on, report.earlier) if own.status not in _LIMITS]
+        return worst_of([*map(self._verdict_on, report.answers), *filter(None, [report.failure]), *earlier])
 
     def _verdict_on(self, answer: Answer) -> Outcome:
         verdicts = self._loaded.verdicts

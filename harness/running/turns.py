@@ -112,12 +112,13 @@ def _close(
         history, verdict = engine.history(label)
         if verdict and verdict.status == Status.WRONG:
             outcomes.append(verdict)
+            worst = worst_of(outcomes)
         elif verdict and verdict.residual is None:
             history = ()
             engine.output.write(b"\n[the solve that records the history failed]\n")
     cell = make_cell(entry, label, outcomes, history, facts | load)
     identity = identity_news(engine, rules.suite, label)
-    return Measured(cell, engine.output.getvalue(), identity, worst_of(outcomes).solution)
+    return Measured(cell, engine.output.getvalue(), identity, worst.solution)
 
 
 def _trial_repeat(engine: Engine, label: str, outcomes: Sequence[Outcome], recurs: bool) -> list[Outcome]:

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 _HEADER = struct.Struct("QQ")
+#: Copying so many bytes of buffers costs less than waking the other end for each.
+_LARGEST_JOINED = 2**16
 
 if sys.version_info[:2] != (3, 13):
     # Python 3.13 alone pickles a path under this module's name.
@@ -21,7 +23,7 @@ class Channel:
 
     def __init__(self, end: socket.socket) -> None:
         end.setblocking(True)  # Whatever default time-out the host program has set.
-        self._socket, self._reader = end, end.makefile("rb")
+        self._socket, self._reader = end, open(end.fileno(), "rb", closefd=False)  # noqa: SIM115
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -29,14 +31,20 @@ class Channel:
     def send(self, message: object) -> None:
         buffers: list[pickle.PickleBuffer] = []
         data = pickle.dumps(message, 5, buffer_callback=buffers.append)
-        sizes = struct.pack(f"{len(buffers)}Q", *(buffer.raw().nbytes for buffer in buffers))
-        self._socket.sendall(_HEADER.pack(len(data), len(buffers)) + sizes + data)
-        for buffer in buffers:
-            self._socket.sendall(buffer.raw())
+        views = list(map(pickle.PickleBuffer.raw, buffers))
+        sizes = list(map(len, views))
+        head = _HEADER.pack(len(data), len(sizes)) + struct.pack(f"{len(sizes)}Q", *sizes) + data
+        if sum(sizes) <= _LARGEST_JOINED:
+            head, views = b"".join([head, *views]), []
+        self._socket.sendall(head)
+        for view in views:
+            self._socket.sendall(view)
 
     def receive(self) -> Any:
         """Raises EOFError if the other end has gone."""
         length, count = _HEADER.unpack(self._read(_HEADER.size))
+        if not count:
+            return pickle.loads(self._read(length))
         buffers = [np.empty(size, np.uint8) for size in struct.unpack(f"{count}Q", self._read(8 * count))]
         data = self._read(length)
         for buffer in buffers:

@@ -101,9 +101,11 @@ class LoadedProblem:
                     batch = max(min(batch_lasting(_SHORTEST_SAMPLE, sample.time), affordable), 1)
                 if sample.batch >= (batch or 1):
                     peak = max(peak, timing.peak_memory)
-                    timings = _timings_in(claim, timing)
-                    report = Report(None, answers, earlier, sample, peak, first, timings, timing.blocked)
-                    return report._replace(provenance=_plain(claim.provenance), waited=timing.waited)
+                    measured = (sample, peak, first, _timings_in(claim, timing), timing.blocked)
+                    provenance = _plain(claim.provenance)
+                    return Report(
+                        None, answers, earlier, *measured, provenance=provenance, waited=timing.waited
+                    )
             earlier += answers
             del timing, claim  # Or this answer would lie in the way of the next.
 
@@ -151,7 +153,8 @@ class LoadedProblem:
             copies = [self._copier.copy() for _ in range(batch)]
             entry = self._algorithm(label)
             limit = self.rules.time_limit + entry.grace
-            limit += self.rules.import_limit * (is_first and entry.compiles_per_shape)
+            if is_first and entry.compiles_per_shape:
+                limit += self.rules.import_limit
             timing = self._stopwatch.time(run, copies, limit, self._answers.hold)
         except Unsupported as reason:
             timing = Report(Outcome(Status.UNSUPPORTED, shorten(reason)))
@@ -181,11 +184,13 @@ def _first_solve(timing: Timing, iterations: Any, cold: bool) -> FirstSolve:
 def _timings_in(claim: Solution, timing: Timing) -> dict[str, float]:
     """These differ between answers that are otherwise equal, and so are not part of a shared verdict."""
     timings = {}
-    with contextlib.suppress(AttributeError, TypeError, ValueError):
-        timings = {str(name): float(value) for name, value in claim.counts.items() if "time" in str(name)}
-    for name in ("setup_time", "solve_time"):
-        with contextlib.suppress(TypeError, ValueError):
-            timings[name] = float(getattr(claim, name))
+    if type(claim.counts) is not dict or claim.counts:
+        with contextlib.suppress(AttributeError, TypeError, ValueError):
+            timings = {str(name): float(value) for name, value in claim.counts.items() if "time" in str(name)}
+    for name, seconds in (("setup_time", claim.setup_time), ("solve_time", claim.solve_time)):
+        if seconds is not None:
+            with contextlib.suppress(TypeError, ValueError):
+                timings[name] = float(seconds)
     return timings | ({"prepare_time": timing.converting} if timing.converting else {})
 
 

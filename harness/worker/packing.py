@@ -10,6 +10,7 @@ import cloudpickle
 import numpy as np
 
 from ...problems.problem import Problem
+from ...problems.solution import Solution, Status
 from ..protocol import Packed
 from .plugins import is_from_library
 
@@ -48,10 +49,16 @@ def _scalar(data: bytes, dtype: str) -> Any:
     return np.frombuffer(data, dtype)[0]
 
 
+#: These are in nearly every answer, and cloudpickle is slow to find out that they can be imported.
+_BY_NAME = set(map(id, (Solution, Status, _array, _scalar, getattr)))
+
+
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     plain_only = False
 
     def reducer_override(self, value: Any) -> Any:
+        if id(value) in _BY_NAME:
+            return NotImplemented
         # NumPy's own pickles name modules that NumPy 2 has moved.
         if type(value) is np.ndarray and value.dtype.kind in "biufcSU" and value.itemsize:
             transposed = value.flags.f_contiguous and not value.flags.c_contiguous
