@@ -4,9 +4,10 @@ import numpy as np
 
 from ....problems.network.answer import INFEASIBLE, OPTIMAL, UNBOUNDED, UNFINISHED
 from ...compiled import kernel
-from .graph import Graph, Pattern
-from .laplacian import find_direction, refactor
+from .graph import Graph
+from .laplacian import find_direction
 from .line_search import search_line
+from .pattern import Pattern
 from .start import start
 from .state import TIED, Scratch, State, largest_size, recount_excess, step, take_differences, total_size
 from .ties import release_ties, settle_ties
@@ -60,8 +61,7 @@ def ascend(
         if steps >= most_steps:
             return UNFINISHED, steps
         steps += 1
-        refactor(graph, pattern, state, scratch)
-        slope, island = find_direction(pattern, state, scratch, tolerance)
+        slope, island = find_direction(graph, pattern, state, scratch, tolerance)
         length = search_line(graph, state, scratch, slope, island, tolerance, stalled)
         if length == np.inf:
             recount_excess(graph, state)

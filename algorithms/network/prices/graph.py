@@ -3,19 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ....problems.arrays import Floats
 from ....problems.network.incidence import arc_ends
 from ....problems.network.problem import NetworkQP
 from ...compiled import kernel
 from ...registry import Unsupported
-
-#: Unsigned, so that the compiled loops need not test for negative indices.
-Indices = NDArray[np.uint32]
-Integers = NDArray[np.int64]
+from .pattern import Indices, Integers, Pattern, build_pattern
 
 #: Prices that differ by less than this share of their size are taken as equal.
 PRICE_ROUNDING = 1e-14
@@ -49,26 +44,6 @@ class Graph(NamedTuple):
     vast: float
 
 
-class Pattern(NamedTuple):
-    """The links that eliminating the nodes in order creates, whichever arcs conduct.
-
-    Node k's links are `link_start[k]:link_start[k + 1]`. They lead to later nodes, in rising order: the first
-    to its parent in the elimination tree and the last to the outside.
-    """
-
-    link_start: Indices
-    link_from: Indices
-    link_to: Indices
-    #: The links that lead to each node.
-    inward_start: Indices
-    inward: Indices
-    #: The arcs whose earlier end is each node.
-    arc_start: Indices
-    arcs: Indices
-    #: The nodes by falling height in that tree. Those of one height need not wait for each other's results.
-    downward: Indices
-
-
 def _refusal(A: sparse.sparray) -> Unsupported:
     """Why A is not an incidence matrix."""
     matrix = A.tocoo()
@@ -82,89 +57,41 @@ def _refusal(A: sparse.sparray) -> Unsupported:
     return Unsupported(f"A is not an incidence matrix: {fault}. Use a general solver, such as piqp")
 
 
-def build_graph(network: NetworkQP) -> Graph:
+def build_graph(network: NetworkQP) -> tuple[Graph, Pattern]:
     if (ends := arc_ends(network.A)) is None:
         raise _refusal(network.A)
-    tail, head = ends
-    nodes, h, b, lower, upper = network.nodes, network.h, network.b, network.lower, network.upper
-    node_of_row = np.append(_minimum_degree(head, tail, nodes), nodes).astype(np.uint32)
-    costs = np.sort(np.abs(b[b != 0]))
+    costs = np.sort(np.abs(network.b[network.b != 0]))
     price_unit = float(costs[costs.size // 2] / 2 + costs[(costs.size - 1) // 2] / 2) if costs.size else 0.0
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
-        bends = 2 * h * np.maximum(-lower, upper) > 10 * PRICE_ROUNDING * np.maximum(np.abs(b), price_unit)
-        conductance = np.where(bends & (h > _LEAST_H), 0.5 / h, 0.0)
-        flows = np.abs(np.concatenate([lower, upper, np.where(b, b, price_unit) * conductance]))
-    flows = flows[(flows > 0) & (flows < np.inf)]
-    flows = np.unique(flows) if flows.size else np.ones(1)
-    order = np.argsort(conductance == 0, kind="stable")
-    return Graph(
-        node_of_row[head[order]],
-        node_of_row[tail[order]],
-        h[order],
-        b[order],
-        lower[order],
-        upper[order],
-        conductance[order],
-        int(np.count_nonzero(conductance)),
-        node_of_row[:-1],
-        np.argsort(order).astype(np.uint32),
-        min(float(flows[0]), 1.0),
-        price_unit,
-        1e6 * float(flows[(flows.size - 1) // 2]),
-    )
-
-
-def _minimum_degree(head: Integers, tail: Integers, nodes: int) -> Integers:
-    """Each node's place in an order of little fill. SciPy offers one only as part of a factorization."""
-    inner = np.maximum(head, tail) < nodes
-    diagonal = np.arange(nodes)
-    rows, columns = np.append(head[inner], diagonal), np.append(tail[inner], diagonal)
-    values = np.where(rows == columns, 2.0 * rows.size, -1.0)
-    starts, order = _group(columns, nodes)
-    parts = values[order], rows[order].astype(np.int32), starts.astype(np.int32)
-    dominant = sparse.csc_array(parts, shape=(nodes, nodes))
-    factors = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    return np.asarray(factors.perm_c, dtype=np.int64)
-
-
-def build_pattern(graph: Graph) -> Pattern:
-    nodes = graph.node_of_row.size
-    early, late = np.minimum(graph.head, graph.tail), np.maximum(graph.head, graph.tail)
-    late_start, by_late = _group(late, nodes)
-    inner, height = _fill(late_start, early[by_late])
-    ends = np.append(inner, [np.arange(nodes), np.full(nodes, nodes)], axis=1).astype(np.uint32)
-    link_start, order = _group(ends[0], nodes)
-    link_from, link_to = ends[0][order], ends[1][order]
-    downward = np.lexsort((np.diff(link_start), -height[:nodes])).astype(np.uint32)
-    return Pattern(link_start, link_from, link_to, *_group(link_to, nodes), *_group(early, nodes), downward)
-
-
-def _group(keys: Indices | Integers, nodes: int) -> tuple[Indices, Indices]:
-    order = np.argsort(keys, kind="stable")
-    return np.searchsorted(keys[order], np.arange(nodes + 1)).astype(np.uint32), order.astype(np.uint32)
+    columns = np.array([network.h, network.b, network.lower, network.upper])
+    (tail, head, arc_of_column), arcs, curved, flows = _curved_first(ends, columns, price_unit)
+    pattern, place = build_pattern(tail, head, network.nodes)
+    flows.sort()
+    flows = np.append(flows[:-1][flows[1:] != flows[:-1]], flows[-1]) if flows.size else np.ones(1)
+    scales = min(float(flows[0]), 1.0), price_unit, 1e6 * float(flows[(flows.size - 1) // 2])
+    h, b, lower, upper, conductance = arcs
+    graph = Graph(head, tail, h, b, lower, upper, conductance, curved, place[:-1], arc_of_column, *scales)
+    return graph, pattern
 
 
 @kernel
-def _fill(start: Indices, earlier: Indices) -> tuple[Integers, Integers]:
-    """The ends of each link between nodes, by climbing the elimination tree (Liu 1990), and each node's height."""
-    nodes = start.size - 1
-    parent, seen = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    links = 0
-    for _ in range(2):  # Once to count, once to list.
-        ends = np.empty((2, links), np.int64)
-        links = 0
-        for node in range(nodes):
-            parent[node], seen[node] = nodes, node
-            for index in range(start[node], start[node + 1]):
-                below = np.int64(earlier[index])
-                while seen[below] != node:
-                    if links < ends.shape[1]:
-                        ends[0, links], ends[1, links] = below, node
-                    links += 1
-                    parent[below], seen[below] = min(parent[below], node), node
-                    below = parent[below]
-    height = np.zeros(nodes + 1, np.int64)
-    for node in range(nodes):
-        height[parent[node]] = max(height[parent[node]], height[node] + 1)
-    return ends, height
+def _curved_first(ends: Integers, columns: Floats, price_unit: float) -> tuple[Indices, Floats, int, Floats]:
+    """The arcs' ends and each column's arc; their h, b, bounds and conductance; how many are curved.
+
+    Last come the sizes of flows that the data suggest.
+    """
+    size = columns.shape[1]
+    indices, arcs, flows = np.empty((3, size), np.uint32), np.empty((5, size)), np.empty(3 * size)
+    curved = count = 0
+    for column in range(size):
+        h, b, lower, upper = columns[0, column], columns[1, column], columns[2, column], columns[3, column]
+        # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
+        bends = h > _LEAST_H and 2 * h * max(-lower, upper) > 10 * PRICE_ROUNDING * max(abs(b), price_unit)
+        arc = curved if bends else size - 1 - (column - curved)
+        curved += bends
+        indices[0, arc], indices[1, arc], indices[2, column] = ends[0, column], ends[1, column], arc
+        arcs[0, arc], arcs[1, arc], arcs[2, arc], arcs[3, arc] = h, b, lower, upper
+        arcs[4, arc] = 0.5 / h if bends else 0.0
+        for flow in (lower, upper, (b if b else price_unit) * arcs[4, arc]):
+            flows[count] = abs(flow)
+            count += 0 < abs(flow) < np.inf
+    return indices, arcs, curved, flows[:count]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .graph import PRICE_ROUNDING, Graph, Integers
-from .state import Scratch, State, copy, free, largest_size, rest, step, take_differences, tie, within_bounds
+from .graph import PRICE_ROUNDING, Graph
+from .pattern import Integers
+from .state import Scratch, State, copy, follow_tension, largest_size, step, take_differences, tie
 
 
 @step
@@ -24,18 +25,7 @@ def start(graph: Graph, state: State, scratch: Scratch) -> bool:
     scratch.direction[-1] = 0.0
     take_differences(graph, state.price, state.tension)
     for arc in range(graph.b.size):
-        gain = state.tension[arc] - graph.b[arc]
-        if graph.conductance[arc]:
-            wanted = gain * graph.conductance[arc]
-        elif abs(gain) <= 2 * rounding:
-            wanted = 0.0
-        else:
-            wanted = gain * np.inf
-        flow = within_bounds(graph, arc, wanted)
-        if graph.conductance[arc] and graph.lower[arc] < flow < graph.upper[arc]:
-            free(graph, state, arc, flow)
-        else:
-            rest(graph, state, arc, flow)
+        follow_tension(graph, state, arc, 2 * rounding)
     _tie_level_arcs(graph, state, scratch)
     return True
 

@@ -5,8 +5,6 @@ is linear: its tension is b and its flow is whatever balances its ends. Tied arc
 *rests*, at a bound or (if linear, with tension b) at zero.
 """
 
-import math
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +12,13 @@ from numpy.typing import NDArray
 
 from ....problems.arrays import Floats
 from ...compiled import VECTORIZE, kernel
-from .graph import Graph, Integers, Pattern
+from .graph import Graph
+from .pattern import Integers, Pattern
 
 #: The weight of a tied arc. It stands for infinity, but is finite so that zero times it is zero.
 TIED = 1e200
+#: Arrays start at multiples of this many floats, so that no vector load straddles two cache lines.
+_VECTOR = 4
 
 #: These kernels allocate nothing, and counting references to their many arrays would cost more than their work.
 step = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
@@ -72,56 +73,56 @@ class Scratch(NamedTuple):
     passed_arc: Integers
 
 
-def allocate(graph: Graph, pattern: Pattern) -> tuple[State, Scratch]:
+def state_size(graph: Graph, pattern: Pattern) -> int:
+    """The length of the memory that `allocate` divides up."""
     arcs, nodes, links = graph.b.size, graph.node_of_row.size + 1, pattern.link_to.size
-    state = _carve(
-        x=(float, arcs),
-        tension=(float, arcs),
-        weight=(float, arcs),
-        low=(float, arcs),
-        high=(float, arcs),
-        price=(float, nodes),
-        excess=(float, nodes),
-        churn=(float, 1),
-        resistance=(float, nodes),
-        link_weight=(float, links),
-        link_share=(float, links),
-        ties=(int, nodes),
-        tie_leaves=(int, nodes),
-        tie_count=(int, 1),
-        ties_in_order=(bool, 1),
-        stale=(bool, nodes),
+    return _VECTOR * (5 * (arcs // _VECTOR) + 6 * (nodes // _VECTOR) + 2 * (links // _VECTOR) + 16)
+
+
+@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def allocate(graph: Graph, pattern: Pattern, size: int) -> tuple[State, Scratch]:
+    arcs, nodes, links = graph.b.size, graph.node_of_row.size + 1, pattern.link_to.size
+    memory, used = np.zeros(size), np.zeros(1, np.int64)
+    state = State(
+        memory=memory,
+        x=_take(memory, used, arcs),
+        tension=_take(memory, used, arcs),
+        weight=_take(memory, used, arcs),
+        low=_take(memory, used, arcs),
+        high=_take(memory, used, arcs),
+        price=_take(memory, used, nodes),
+        excess=_take(memory, used, nodes),
+        churn=_take(memory, used, 1),
+        resistance=_take(memory, used, nodes),
+        link_weight=_take(memory, used, links),
+        link_share=_take(memory, used, links),
+        ties=_take(memory, used, nodes).view(np.int64),
+        tie_leaves=_take(memory, used, nodes).view(np.int64),
+        tie_count=_take(memory, used, 1).view(np.int64),
+        ties_in_order=_take(memory, used, 1).view(np.bool_),
+        stale=_take(memory, used, nodes).view(np.bool_),
     )
-    scratch = _carve(
-        direction=(float, nodes),
-        rate=(float, arcs),
-        crosses=(bool, arcs // 8 * 8 + 8),
-        change=(float, graph.curved),
-        gathered=(float, nodes),
-        tie_degree=(int, nodes),
-        tie_sum=(int, nodes),
-        event_step=(float, arcs),
-        event_arc=(int, arcs + 1),
-        passed_step=(float, 2 * arcs),
-        passed_arc=(int, 2 * arcs),
+    scratch = Scratch(
+        direction=np.zeros(nodes),
+        rate=np.zeros(arcs),
+        crosses=np.zeros(arcs // 8 + 1).view(np.bool_),
+        change=np.zeros(graph.curved),
+        gathered=np.zeros(nodes),
+        tie_degree=np.zeros(nodes, np.int64),
+        tie_sum=np.zeros(nodes, np.int64),
+        event_step=np.zeros(arcs),
+        event_arc=np.zeros(arcs + 1, np.int64),
+        passed_step=np.zeros(2 * arcs),
+        passed_arc=np.zeros(2 * arcs, np.int64),
     )
-    del scratch["memory"]
-    return State(**state), Scratch(**scratch)
+    return state, scratch
 
 
-def _carve(**shapes: tuple[type, int]) -> dict[str, Any]:
-    """Arrays of the given types and sizes, each starting a cache line of one `memory`."""
-    lengths = [math.ceil(size * np.dtype(kind).itemsize / 64) * 8 for kind, size in shapes.values()]
-    arrays = {"memory": aligned_empty(sum(lengths))}
-    arrays["memory"].fill(0.0)
-    for (name, (kind, size)), first in zip(shapes.items(), accumulate(lengths, initial=0), strict=False):
-        arrays[name] = arrays["memory"][first:].view(kind)[:size]
-    return arrays
-
-
-def aligned_empty(size: int) -> Floats:
-    memory = np.empty(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][:size]
+@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _take(memory: Floats, used: Integers, size: int) -> Floats:
+    first = used[0]
+    used[0] += (size + _VECTOR - 1) // _VECTOR * _VECTOR
+    return memory[first : first + size]
 
 
 @step
@@ -184,6 +185,23 @@ def rest(graph: Graph, state: State, arc: int, flow: float) -> None:
 @step
 def free(graph: Graph, state: State, arc: int, flow: float) -> None:
     _set_condition(graph, state, arc, flow, graph.conductance[arc], graph.lower[arc], graph.upper[arc])
+
+
+@step
+def follow_tension(graph: Graph, state: State, arc: int, rounding: float) -> None:
+    """Give the arc the flow that is best at its tension. A gain within `rounding` moves no linear arc."""
+    gain = state.tension[arc] - graph.b[arc]
+    if graph.conductance[arc]:
+        wanted = gain * graph.conductance[arc]
+    elif abs(gain) <= rounding:
+        wanted = 0.0
+    else:
+        wanted = gain * np.inf
+    flow = within_bounds(graph, arc, wanted)
+    if graph.conductance[arc] and graph.lower[arc] < flow < graph.upper[arc]:
+        free(graph, state, arc, flow)
+    else:
+        rest(graph, state, arc, flow)
 
 
 @step

@@ -21,14 +21,17 @@ def settle_ties(graph: Graph, state: State, scratch: Scratch) -> None:
 def _order_ties(graph: Graph, state: State, scratch: Scratch) -> None:
     """Strip the forest leaf by leaf. The sum of a leaf's arcs is its only arc, so no lists are needed."""
     degree, arc_sum, outside = scratch.tie_degree, scratch.tie_sum, graph.node_of_row.size
+    ends, count = scratch.passed_arc, 0
     for place in range(state.tie_count[0]):
         arc = state.ties[place]
         for end in (graph.head[arc], graph.tail[arc]):
             degree[end] += 1
             arc_sum[end] += arc
+            ends[count] = end
+            count += end != outside
     place = 0
-    for node in range(outside):
-        leaf = node
+    for index in range(count):
+        leaf = ends[index]
         while leaf != outside and degree[leaf] == 1:
             arc = arc_sum[leaf]
             state.ties[place], state.tie_leaves[place] = arc, leaf

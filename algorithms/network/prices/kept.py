@@ -1,0 +1,126 @@
+"""The states that are kept as starts for later outages, and the choice among them.
+
+A *parent* is the optimum of an outage less some of its arcs. A *sibling* is that of a recent hard outage, with
+its arcs put back in service: outages of like arcs move the prices alike. The dual at any prices is a lower bound
+on the cost, and the start whose bound is highest has the least way to go.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....problems.arrays import Floats
+from ....problems.network.answer import OPTIMAL
+from ....problems.network.data import Arcs
+from .graph import PRICE_ROUNDING, Graph
+from .pattern import Integers
+from .state import State, copy, follow_tension, largest_size, reduction, step
+
+#: Parents have fewer arcs than this. Any further arcs of an outage fail together.
+LEVELS = 8
+#: Twice as many siblings would save few more steps.
+_SIBLINGS = 16
+EMPTY = -1
+
+
+class Kept(NamedTuple):
+    """Slots for the latest parent of each size, then for the siblings, then for the outages of a single arc."""
+
+    memory: Floats
+    outcome: Integers
+    arcs: Integers
+    #: Each arc's term of the dual, and their sum. Failing an arc takes its term away.
+    terms: Floats
+    dual: Floats
+    siblings_made: Integers
+
+    @classmethod
+    def empty(cls, state_size: int, arcs: int, singles: int) -> "Kept":
+        slots = LEVELS + _SIBLINGS + singles
+        return cls(
+            np.empty((slots, state_size)),
+            np.full(slots, EMPTY),
+            np.empty((slots, LEVELS), np.int64),
+            np.empty((slots, arcs)),
+            np.empty(slots),
+            np.zeros(1, np.int64),
+        )
+
+
+@step
+def nearest_parent(kept: Kept, outage: Arcs, most: int) -> tuple[int, int]:
+    """The length and the slot of the longest known prefix of at most `most` arcs."""
+    for level in range(most, -1, -1):
+        slot = _slot(kept, outage[0] if level else 0, level)
+        matches = kept.outcome[slot] != EMPTY
+        for place in range(level):
+            matches &= kept.arcs[slot, place] == outage[place]
+        if matches:
+            return level, slot
+    return -1, EMPTY
+
+
+@step
+def best_start(kept: Kept, outage: Arcs, parent: int) -> int:
+    """The slot with the highest bound: that of the `parent`, of a sibling, or of the last arc alone."""
+    best, highest = parent, _bound(kept, outage, parent)
+    single = _slot(kept, outage[-1], 1)
+    is_known = kept.outcome[single] == OPTIMAL and kept.arcs[single, 0] == outage[-1]
+    if is_known and _bound(kept, outage, single) > highest:
+        best, highest = single, _bound(kept, outage, single)
+    for slot in range(LEVELS, LEVELS + min(kept.siblings_made[0], _SIBLINGS)):
+        bound = _bound(kept, outage, slot)
+        if bound > highest:
+            best, highest = slot, bound
+    return best
+
+
+@step
+def keep_parent(graph: Graph, state: State, kept: Kept, outage: Arcs, level: int, outcome: int) -> None:
+    slot = _slot(kept, outage[0] if level else 0, level)
+    _keep(graph, state, kept, slot, outcome)
+    for place in range(level):
+        kept.arcs[slot, place] = outage[place]
+
+
+@step
+def keep_sibling(graph: Graph, state: State, kept: Kept, outage: Arcs) -> None:
+    """Keep this optimum, unless one of its arcs, whose bounds are back, would carry a vast flow."""
+    rounding = PRICE_ROUNDING * largest_size(state.price)
+    for arc in outage:
+        follow_tension(graph, state, arc, rounding)
+        if not abs(state.x[arc]) < graph.vast:
+            return
+        state.churn[0] += abs(state.x[arc])
+    _keep(graph, state, kept, LEVELS + kept.siblings_made[0] % _SIBLINGS, OPTIMAL)
+    kept.siblings_made[0] += 1
+
+
+@step
+def _slot(kept: Kept, arc: int, level: int) -> int:
+    first = LEVELS + _SIBLINGS
+    return int(first + arc % (kept.outcome.size - first)) if level == 1 else level
+
+
+@step
+def _bound(kept: Kept, outage: Arcs, slot: int) -> float:
+    bound = kept.dual[slot]
+    for arc in outage:
+        bound -= kept.terms[slot, arc]
+    return float(bound)
+
+
+@step
+def _keep(graph: Graph, state: State, kept: Kept, slot: int, outcome: int) -> None:
+    copy(state.memory, kept.memory[slot])
+    kept.outcome[slot] = outcome
+    kept.dual[slot] = _sum_terms(graph.h, graph.b, state.x, state.tension, kept.terms[slot])
+
+
+@reduction
+def _sum_terms(h: Floats, b: Floats, x: Floats, tension: Floats, terms: Floats) -> float:
+    total = 0.0
+    for arc in range(terms.size):
+        terms[arc] = (h[arc] * x[arc] + b[arc] - tension[arc]) * x[arc]
+        total += terms[arc]
+    return total
