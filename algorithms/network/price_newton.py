@@ -14,7 +14,8 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
     At prices y, arc j has the tension t = (A'y)_j and carries the x in [l, u] that minimizes h x² + (b − t) x.
     The sum of these minima is the dual function. It is concave and piecewise quadratic, and its gradient is
     −Ax, so at its maximum the flows balance and y proves them optimal. A failed arc leaves the prices valid
-    and only two nodes out of balance, which makes the parent's optimum a close start. Each iteration:
+    and only two nodes out of balance, which makes the parent's optimum a close start. A single outage starts
+    from that of a recent one instead if the dual is higher there. Each iteration:
 
     1. The linear arcs held at t = b (*tied*; they form a forest) take the flows that balance their ends. If
        all nodes then balance, tied arcs past a bound are put to rest there; if there is none, stop.
@@ -30,7 +31,8 @@ def price_newton(network: NetworkQP, *, max_iterations: int | None = None) -> So
     by default.
 
     Its parts are the dual active-set method (Goldfarb and Idnani 1983), the long-step ratio test (Fourer
-    1994), Bland's rule (1977) and elimination without subtraction (Grassmann, Taksar and Heyman 1985).
+    1994), Bland's rule (1977), a minimum-degree order and elimination without subtraction
+    (Grassmann, Taksar and Heyman 1985).
     """
     size = network.nodes + network.arcs
     if max_iterations is not None and max_iterations < 0:

@@ -77,13 +77,14 @@ def construct(
     rows = 4 * problem.block_rows
     if threads > 1:
         rows = min(problem.block_rows, len(outages) // (8 * threads) + 1)
-    pending: deque[tuple[int, Arcs, Positions, Future[Optima]]] = deque()
+    pending: deque[tuple[int, Arcs, Positions, Optima | Future[Optima]]] = deque()
 
     def finish_oldest() -> Block:
-        start, batch, source, future = pending.popleft()
-        block = Block(start, batch, source, future.result())
+        start, batch, source, optima = pending.popleft()
+        block = Block(start, batch, source, optima.result() if isinstance(optima, Future) else optima)
         if start < outages.reusable:
-            known.add(source[block.solved], batch[block.solved], block.optima)
+            solved = block.solved
+            known.add(source[solved], batch[solved], block.optima)
         return block
 
     with contextlib.ExitStack() as stack:
@@ -94,15 +95,15 @@ def construct(
             while pending and (len(pending) > 2 * len(pools) or pending[0][1].shape[1] < batch.shape[1]):
                 yield finish_oldest()
             source = known.find(batch)
-            unknown = np.flatnonzero(source == NONE)
+            unknown = (source == NONE).nonzero()[0]
             source[unknown] = start + unknown
             solver = solvers[turn % threads]
-            if pools and len(unknown):
-                future = pools[turn % threads].submit(solver, batch[unknown])
+            if not len(unknown):
+                pending.append((start, batch, source, Optima.empty(0, network)))
+            elif pools:
+                pending.append((start, batch, source, pools[turn % threads].submit(solver, batch[unknown])))
             else:
-                future = Future()
-                future.set_result(solver(batch[unknown]) if len(unknown) else Optima.empty(0, network))
-            pending.append((start, batch, source, future))
+                pending.append((start, batch, source, solver(batch[unknown])))
         while pending:
             yield finish_oldest()
 
@@ -127,7 +128,7 @@ def collect(blocks: Iterator[Block]) -> Solution:
     for block in blocks:
         tally.add(block)
         codes = block.optima.status
-        if (failures := np.flatnonzero((codes >= UNFINISHED) & (codes != NO_OPTIMUM))).size:
+        if (failures := ((codes >= UNFINISHED) & (codes != NO_OPTIMUM)).nonzero()[0]).size:
             outage = tuple(block.outages[block.solved][failures[0]].tolist())
             message = f"outage {outage}: {block.optima.message or 'the solver gave up'}"
             return Solution(None, STATUSES[codes[failures[0]]], tally.iterations, message=message)

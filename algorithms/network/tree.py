@@ -45,10 +45,10 @@ class Tree:
 
     def find(self, modifiers: Arcs) -> Positions:
         """Algorithm 5.1, for each row: the key of a vertex that solves it, or NONE."""
+        if not self._count:
+            return np.full(len(modifiers), NONE)
         found, vertices = self.mfind(modifiers)
-        keys = np.full(len(modifiers), NONE)
-        keys[found] = self._vertices[vertices[found], _KEY]
-        return keys
+        return np.where(found, self._vertices[:, _KEY].take(vertices), np.int64(NONE))
 
     def add(self, keys: Positions, modifiers: Arcs, zeros: NDArray[np.bool_]) -> None:
         """The step of Algorithm 5.3 that inserts vertices, for modifiers of one size that were not found."""

@@ -25,7 +25,7 @@ class BatchSolver:
     def __init__(self, network: NetworkQP, most_steps: int, patience: int) -> None:
         self._network, self._limits = network, (most_steps, patience)
         graph, pattern = build_graph(network)
-        self.flow_unit, self._arc_of_column = graph.flow_unit, graph.arc_of_column.astype(np.int32)
+        self.flow_unit = graph.flow_unit
         size = state_size(graph, pattern)
         self._awaits_singles = 8 * size * network.arcs <= _SINGLES_BUDGET
         kept = Kept.empty(size, network.arcs, network.arcs if self._awaits_singles else 1)
@@ -37,9 +37,9 @@ class BatchSolver:
             # Either arc of a pair can be the parent. Pairing each arc with itself keeps them all.
             self._awaits_singles = False
             steps = self(np.arange(self._network.arcs, dtype=np.int32).repeat(2).reshape(-1, 2)).iterations
-        failed = np.ascontiguousarray(self._arc_of_column[outages])
-        x, prices = np.empty((len(failed), self._network.arcs)), np.empty((len(failed), self._network.nodes))
-        status = np.empty(len(failed), np.int8)
+        failed, rows = np.array(outages, np.int32, order="C"), len(outages)
+        x, prices = np.empty((rows, self._network.arcs)), np.empty((rows, self._network.nodes))
+        status = np.empty(rows, np.int8)
         steps += _solve_rows(*self._parts, failed, x, prices, status, *self._limits)
         return Optima(x, prices, status, steps, exact_zeros=True)
 
@@ -57,12 +57,14 @@ def _solve_rows(
     most_steps: int,
     patience: int,
 ) -> int:
-    """Fill in the answers, and return the number of steps."""
+    """Fill in the answers, and return the number of steps. `outages` are renumbered from columns to arcs."""
     state, scratch = allocate(graph, pattern, kept.memory.shape[1])
     rows, size = outages.shape
     last, steps = min(size, LEVELS), 0
     for row in range(rows):
         outage = outages[row]
+        for place in range(size):
+            outage[place] = graph.arc_of_column[outage[place]]
         known, slot = nearest_parent(kept, outage, last - 1)
         outcome, taken = UNFINISHED, 0
         if slot == EMPTY:
@@ -97,8 +99,8 @@ def _solve_rows(
         _write(graph, state, scratch.rate, proof, x[row], prices[row])
         for arc in outage:
             graph.lower[arc], graph.upper[arc] = intact[1, arc], intact[2, arc]
-        if outcome == OPTIMAL and size and taken >= _HARD_STEPS:
-            keep_sibling(graph, state, kept, outage)
+        if outcome == OPTIMAL and size == 1 and taken >= _HARD_STEPS:
+            keep_sibling(graph, state, kept, outage[0])
     return steps
 
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from ....problems.arrays import Floats
-from ....problems.network.incidence import arc_ends
 from ....problems.network.problem import NetworkQP
 from ...compiled import kernel
 from ...registry import Unsupported
@@ -58,32 +57,50 @@ def _refusal(A: sparse.sparray) -> Unsupported:
 
 
 def build_graph(network: NetworkQP) -> tuple[Graph, Pattern]:
-    if (ends := arc_ends(network.A)) is None:
-        raise _refusal(network.A)
-    costs = np.sort(np.abs(network.b[network.b != 0]))
+    A, costs = network.A, np.abs(network.b)
+    ends = np.empty((2, costs.size), np.uint32)
+    if not _find_ends(A.indptr, A.indices, A.data, network.nodes, ends):
+        raise _refusal(A)
+    costs.sort()
+    costs = costs[costs.searchsorted(0.0, "right") :]
     price_unit = float(costs[costs.size // 2] / 2 + costs[(costs.size - 1) // 2] / 2) if costs.size else 0.0
-    columns = np.array([network.h, network.b, network.lower, network.upper])
-    (tail, head, arc_of_column), arcs, curved, flows = _curved_first(ends, columns, price_unit)
+    columns = network.h, network.b, network.lower, network.upper
+    tail, head, arc_of_column, arcs, curved, flows = _curved_first(ends, columns, price_unit)
     pattern, place = build_pattern(tail, head, network.nodes)
     flows.sort()
-    flows = np.append(flows[:-1][flows[1:] != flows[:-1]], flows[-1]) if flows.size else np.ones(1)
-    scales = min(float(flows[0]), 1.0), price_unit, 1e6 * float(flows[(flows.size - 1) // 2])
-    h, b, lower, upper, conductance = arcs
+    least, middle = _least_and_middle(flows)
+    scales = min(least, 1.0), price_unit, 1e6 * middle
+    h, b, lower, upper, conductance = arcs[0], arcs[1], arcs[2], arcs[3], arcs[4]
     graph = Graph(head, tail, h, b, lower, upper, conductance, curved, place[:-1], arc_of_column, *scales)
     return graph, pattern
 
 
 @kernel
-def _curved_first(ends: Integers, columns: Floats, price_unit: float) -> tuple[Indices, Floats, int, Floats]:
-    """The arcs' ends and each column's arc; their h, b, bounds and conductance; how many are curved.
+def _find_ends(start: Integers, rows: Integers, values: Floats, outside: int, ends: Indices) -> bool:
+    """Fill in the tail and the head of each column of a sparse matrix. Return whether all are arcs."""
+    for column in range(start.size - 1):
+        ends[0, column] = ends[1, column] = outside
+        for entry in range(start[column], start[column + 1]):
+            side = 1 if values[entry] > 0 else 0
+            if abs(values[entry]) != 1 or ends[side, column] != outside:
+                return False
+            ends[side, column] = rows[entry]
+    return True
+
+
+@kernel
+def _curved_first(
+    ends: Indices, columns: tuple[Floats, Floats, Floats, Floats], price_unit: float
+) -> tuple[Indices, Indices, Indices, Floats, int, Floats]:
+    """The arcs' tails and heads; each column's arc; h, b, bounds and conductance; how many arcs are curved.
 
     Last come the sizes of flows that the data suggest.
     """
-    size = columns.shape[1]
+    size = ends.shape[1]
     indices, arcs, flows = np.empty((3, size), np.uint32), np.empty((5, size)), np.empty(3 * size)
     curved = count = 0
     for column in range(size):
-        h, b, lower, upper = columns[0, column], columns[1, column], columns[2, column], columns[3, column]
+        h, b, lower, upper = columns[0][column], columns[1][column], columns[2][column], columns[3][column]
         # An arc whose marginal cost changes by mere rounding over its whole range is linear to the prices.
         bends = h > _LEAST_H and 2 * h * max(-lower, upper) > 10 * PRICE_ROUNDING * max(abs(b), price_unit)
         arc = curved if bends else size - 1 - (column - curved)
@@ -94,4 +111,14 @@ def _curved_first(ends: Integers, columns: Floats, price_unit: float) -> tuple[I
         for flow in (lower, upper, (b if b else price_unit) * arcs[4, arc]):
             flows[count] = abs(flow)
             count += 0 < abs(flow) < np.inf
-    return indices, arcs, curved, flows[:count]
+    return indices[0], indices[1], indices[2], arcs, curved, flows[:count]
+
+
+@kernel
+def _least_and_middle(rising: Floats) -> tuple[float, float]:
+    """The least and the median of the distinct values, or ones if there are none."""
+    last = 0
+    for value in rising:
+        last += value != rising[last]
+        rising[last] = value
+    return (rising[0], rising[last // 2]) if rising.size else (1.0, 1.0)

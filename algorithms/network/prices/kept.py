@@ -1,8 +1,8 @@
 """The states that are kept as starts for later outages, and the choice among them.
 
-A *parent* is the optimum of an outage less some of its arcs. A *sibling* is that of a recent hard outage, with
-its arcs put back in service: outages of like arcs move the prices alike. The dual at any prices is a lower bound
-on the cost, and the start whose bound is highest has the least way to go.
+A *parent* is the optimum of an outage less some of its arcs. A *sibling* is that of a recent hard outage of a
+single arc, with the arc back in service: outages of like arcs move the prices alike. The dual at any prices is
+a lower bound on the cost, and the start whose bound is highest is taken to be the nearest.
 """
 
 from typing import NamedTuple
@@ -62,13 +62,13 @@ def nearest_parent(kept: Kept, outage: Arcs, most: int) -> tuple[int, int]:
 
 @step
 def best_start(kept: Kept, outage: Arcs, parent: int) -> int:
-    """The slot with the highest bound: that of the `parent`, of a sibling, or of the last arc alone."""
+    """The slot of the `parent`, or one with a higher bound: a sibling's, or that of the last of several arcs."""
+    first, count = LEVELS, min(kept.siblings_made[0], _SIBLINGS)
+    if outage.size > 1:
+        first = _slot(kept, outage[-1], 1)
+        count = int(kept.outcome[first] == OPTIMAL and kept.arcs[first, 0] == outage[-1])
     best, highest = parent, _bound(kept, outage, parent)
-    single = _slot(kept, outage[-1], 1)
-    is_known = kept.outcome[single] == OPTIMAL and kept.arcs[single, 0] == outage[-1]
-    if is_known and _bound(kept, outage, single) > highest:
-        best, highest = single, _bound(kept, outage, single)
-    for slot in range(LEVELS, LEVELS + min(kept.siblings_made[0], _SIBLINGS)):
+    for slot in range(first, first + count):
         bound = _bound(kept, outage, slot)
         if bound > highest:
             best, highest = slot, bound
@@ -84,16 +84,13 @@ def keep_parent(graph: Graph, state: State, kept: Kept, outage: Arcs, level: int
 
 
 @step
-def keep_sibling(graph: Graph, state: State, kept: Kept, outage: Arcs) -> None:
-    """Keep this optimum, unless one of its arcs, whose bounds are back, would carry a vast flow."""
-    rounding = PRICE_ROUNDING * largest_size(state.price)
-    for arc in outage:
-        follow_tension(graph, state, arc, rounding)
-        if not abs(state.x[arc]) < graph.vast:
-            return
+def keep_sibling(graph: Graph, state: State, kept: Kept, arc: int) -> None:
+    """Keep the optimum without this arc, whose bounds are back, unless it would now carry a vast flow."""
+    follow_tension(graph, state, arc, PRICE_ROUNDING * largest_size(state.price))
+    if abs(state.x[arc]) < graph.vast:
         state.churn[0] += abs(state.x[arc])
-    _keep(graph, state, kept, LEVELS + kept.siblings_made[0] % _SIBLINGS, OPTIMAL)
-    kept.siblings_made[0] += 1
+        _keep(graph, state, kept, LEVELS + kept.siblings_made[0] % _SIBLINGS, OPTIMAL)
+        kept.siblings_made[0] += 1
 
 
 @step

@@ -95,7 +95,8 @@ def _substitute_back(pattern: Pattern, state: State, scratch: Scratch) -> None:
 def _mark_island(pattern: Pattern, state: State, scratch: Scratch, last: int, sign: float) -> None:
     direction = scratch.direction
     for node in range(direction.size):
-        direction[node] = sign if node == last else 0.0
+        direction[node] = 0.0
+    direction[last] = sign
     _substitute_back(pattern, state, scratch)
     for node in range(direction.size):
         direction[node] = sign if direction[node] else 0.0

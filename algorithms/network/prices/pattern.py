@@ -58,8 +58,8 @@ def build_pattern(tail: Indices, head: Indices, nodes: int) -> tuple[Pattern, In
 def _eliminate(tail: Indices, head: Indices, nodes: int) -> tuple[Indices, Indices, Integers, Integers]:
     """Each node's place, and its neighbours when it goes, which are `pool[first : first + degree]`.
 
-    Each round takes nodes of nearly the least degree, no two of them neighbours (after Liu 1985). That keeps
-    the links few and the elimination tree low.
+    Each round takes nodes of the least degree, or of two, and none that are neighbours. That keeps the links
+    few and the elimination tree low.
     """
     pool, ends, used = np.empty(2 * tail.size, np.uint32), np.empty(2 * tail.size, np.uint32), 0
     for arc in range(tail.size):
@@ -81,7 +81,7 @@ def _eliminate(tail: Indices, head: Indices, nodes: int) -> tuple[Indices, Indic
             least = min(least, degree[left[index]])
         for index in range(nodes - placed):
             node = left[index]
-            if degree[node] > max(least + 1, 2) or met[node] == turn:
+            if degree[node] > max(least, 2) or met[node] == turn:
                 left[waiting], waiting = node, waiting + 1
                 continue
             place[node], placed = placed, placed + 1

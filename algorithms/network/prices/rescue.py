@@ -10,6 +10,7 @@ from ....problems.network.answer import OPTIMAL, UNFINISHED, Optima
 from ....problems.network.data import Arcs
 from ....problems.network.incidence import arc_ends
 from ....problems.network.problem import NetworkQP
+from ...compiled import kernel
 from .batch import BatchSolver
 from .capacity_scaling import WorkLimitReached
 from .exact import solve_exactly
@@ -32,12 +33,11 @@ class RescuingSolver:
     def __init__(self, network: NetworkQP, solver: BatchSolver) -> None:
         self._network, self._solver = network, solver
         self._too_large = False
-        prices, widths = np.abs(network.b), np.maximum(-network.lower, network.upper)
         self._most_flow = min(_FLOW_SPAN * solver.flow_unit, _MOST_FLOW * max(solver.flow_unit, 1.0))
-        self._least_price, self._dearest = prices[prices > 0].min(initial=np.inf), prices.max()
-        with np.errstate(all="ignore"):
-            steepest = self._dearest + 2 * (network.h * widths).max()
-            self._is_safe = widths.sum() <= self._most_flow and steepest <= _PRICE_SPAN * self._least_price
+        self._least_price, self._dearest, rise, width = _spans(
+            network.h, network.b, network.lower, network.upper
+        )
+        self._is_safe = width <= self._most_flow and self._dearest + rise <= _PRICE_SPAN * self._least_price
 
     def __call__(self, outages: Arcs) -> Optima:
         optima = self._solver(outages)
@@ -88,3 +88,14 @@ class RescuingSolver:
         optima.status[row], optima.prices[row] = status, prices or np.nan
         if x:
             optima.x[row] = x
+
+
+@kernel
+def _spans(h: Floats, b: Floats, lower: Floats, upper: Floats) -> tuple[float, float, float, float]:
+    """The least |b| above zero and the largest, the largest |2hx|, and the largest Σ|x| within the bounds."""
+    least, dearest, rise, total = np.inf, 0.0, 0.0, 0.0
+    for arc in range(b.size):
+        price, width = abs(b[arc]), max(-lower[arc], upper[arc])
+        least, dearest = min(least, price) if price else least, max(dearest, price)
+        rise, total = max(rise, 2 * h[arc] * width) if h[arc] else rise, total + width
+    return least, dearest, rise, total
