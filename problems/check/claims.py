@@ -1,6 +1,7 @@
 """The strict check of each claim about a linear or quadratic model. docs/checks.md states the rules."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -10,9 +11,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..linear.hessian import is_convex
-from ..linear.model import Constraints, Model
+from ..linear.model import Constraints, Model, remembered
 from ..linear.structure import blocks
-from ..linear.sums import EPSILON
+from ..linear.sums import EPSILON, magnitudes
 from ..problem import Verdict
 from ..solution import Solution
 from .budget import NOT_AUDITED, OutOfTime, budget
@@ -109,6 +110,22 @@ def check_unbounded(model: Model, solution: Solution, tolerance: float) -> Verdi
         return Verdict(0.0, basis=CERTIFICATE)
     missing = "feasible point as x" if descends else "ray of descent as `dual`"
     return undecided(f"it gave no {missing}, and the check found none", is_complete)
+
+
+def minding_noise(model: Model, check: Callable[[Model], Verdict], tolerance: float) -> Verdict:
+    """The verdict of `check`. A refusal is undecided if it rests on sides that may be zeros with rounding noise.
+
+    Such a side sets the units of its row, and nothing tells it from that of a row whose values are really tiny.
+    """
+    verdict = check(model)
+    if _passes(verdict, tolerance) or (cleaned := _without_noise(model)) is None:
+        return verdict
+    if not _passes(check(cleaned[0]), tolerance):
+        return verdict
+    message = (
+        f"it passes only if the tiny side of row {cleaned[1]} is rounding noise: if so, make such sides 0"
+    )
+    return replace(verdict, residual=math.inf, message=message, undecided=True)
 
 
 def unaudited(residual: float) -> Verdict:
@@ -253,6 +270,19 @@ def _known_optimum(model: Model, values: Floats) -> tuple[float, float, float]:
     digits = len(written.as_tuple().digits)
     last, usual = (0.5 * 10.0 ** (written.adjusted() + 1 - n) for n in (digits, max(digits, _USUAL_DIGITS)))
     return math.inf if math.isnan(error) else float(error), last / size, usual / size
+
+
+@remembered
+def _without_noise(model: Model) -> tuple[Model, int] | None:
+    """The model with 0 for each side that is below the last bits of its coefficients, and the first such row."""
+    system = model.constraints
+    sides = np.array([system.row_lower, system.row_upper])
+    is_noise = (sides != 0) & (np.abs(sides) < LAST_BITS * np.minimum(magnitudes(system.A).sum(axis=1), 1.0))
+    if not is_noise.any():
+        return None
+    cleaned = Constraints(system.A, *np.where(is_noise, 0.0, sides), system.lower, system.upper)
+    rest = model.c, model.Q, model.constant, model.maximize, model.optimum, model.names
+    return Model(cleaned, *rest), int(is_noise.any(axis=0).argmax())
 
 
 def _is_exact(system: Constraints, x: Floats) -> bool:

@@ -93,11 +93,15 @@ class Program(Model, Problem):
 
     def check(self, solution: Solution, tolerance: float) -> Verdict:
         with charged_to(self):
-            return claims.check_optimal(self, solution, tolerance)
+            return claims.minding_noise(
+                self, lambda model: claims.check_optimal(model, solution, tolerance), tolerance
+            )
 
     def check_feasible(self, solution: Solution, tolerance: float) -> Verdict:
         with charged_to(self):
-            verdict = claims.check_feasible(self, solution.x, tolerance)
+            verdict = claims.minding_noise(
+                self, lambda model: claims.check_feasible(model, solution.x, tolerance), tolerance
+            )
         measures = {"primal_residual": verdict.residual}
         if self.optimum is not None:
             measures["best_known"] = self.optimum

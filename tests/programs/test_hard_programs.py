@@ -241,3 +241,14 @@ def test_a_slack_below_zero_does_not_pay_for_a_poor_point():
 
 def test_auto_finds_a_ray_that_is_too_flat_for_every_solver():
     assert solve(Program(LinearSystem([[1, -1]], -INF, 5, 0), c=[0, -1e-13])).status == "unbounded"
+
+
+def test_a_side_that_may_be_rounding_noise_refuses_no_answer_and_excuses_none():
+    def soft(noise):
+        return Program(LinearSystem([[1, 0], [0, 1]], [2, noise], lower=0), [1, 1000])
+
+    for claim in (Status.SOLVED, Status.FEASIBLE):
+        found = judge(soft(7e-18), Solution([2, 0], claim), 1e-6)
+        assert found.status == "unverified" and "row 1 is rounding noise" in found.message
+        assert status(soft(7e-18), [1, 0], claim) == status(soft(7e-12), [2, 0], claim) == "wrong"
+    assert status(soft(7e-18), [2, 7e-18]) == status(soft(0), [2, 0]) == "solved"
