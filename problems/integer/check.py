@@ -61,12 +61,17 @@ class Check:
             last = replace(last, fault="")
         timeline = claim.trace if isinstance(claim.trace, Timeline) else Timeline(claim.trace)
         path = improvements(timeline, last, self._measure)
-        proved = proved_value(data, path[-1][1]) if path else None
+        # The choices of a point that is refused may be good ones, whichever criterion refuses it.
+        witnesses = [point for _, point in path[-1:]] + [last] * bool(last and last.fault)
+        values = [proved_value(data, point) for point in witnesses if point]
+        proved = min((value for value in values if value is not None), default=None)
         reached = math.inf if proved is None else proved
         remark, is_claimed = self._distrust_known(reached), claim.status in _OPTIMAL
 
         asserted = self._less(self.bound, SOLVER_NOISE)
-        verdict = Verdict(math.inf, message=last.fault if last else "", basis=POINT if last else "")
+        verdict = Verdict(math.inf)
+        if last:
+            verdict = Verdict(math.inf, message=last.fault, undecided=last.undecided, basis=POINT)
         if last and last.fault and not is_claimed and claim.status != Status.FEASIBLE:
             remark = f"its last point is not feasible: {last.fault}"
         elif last and not last.fault:

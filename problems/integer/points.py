@@ -6,10 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..check.budget import spending
+from ..check.claims import check_feasible
 from ..check.solvers import highs
 from ..check.thresholds import ACCURATE, FEASIBLE, LAST_BITS
 from ..check.violations import row_excess, violations
-from ..linear.model import Constraints
+from ..linear.model import Constraints, Model
 from ..linear.sums import row_sums
 from .data import IntegerData
 
@@ -19,13 +20,17 @@ FEASIBILITY = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """x with its integers rounded and its value. `fault` says what is violated, and is empty if nothing is."""
+    """x with its integers rounded and its value. `fault` says what is violated, and is empty if nothing is.
+
+    If `undecided`, the fault is a violation that large terms may or may not excuse.
+    """
 
     x: Floats
     value: float
     violation: float
     integrality: float
     fault: str
+    undecided: bool = False
 
 
 @np.errstate(all="ignore")
@@ -38,10 +43,11 @@ def measure(data: IntegerData, given: Floats) -> Point:
     moved = np.abs(x - given)
     found = violations(system, x, FEASIBILITY)
     # A row's integer terms are exact, so their size must not excuse a violation by the others.
-    rest = violations(_with_fixed(data, x, lower, upper), x[~data.integer], FEASIBILITY)
+    free, remaining = ~data.integer, _with_fixed(data, x, lower, upper, widened=True)
+    rest = violations(remaining, x[free], FEASIBILITY)
     violation, worst = max(found.largest, rest.largest), int(np.argmax(moved))
 
-    fault = ""
+    fault, is_undecided = "", False
     if moved[worst] > FEASIBILITY:
         fault = f"{names[worst] if names else f'x[{worst}]'} is {given[worst]:.8g}, {_rule(data, worst, x)}"
     elif violation > FEASIBILITY:
@@ -51,8 +57,14 @@ def measure(data: IntegerData, given: Floats) -> Point:
         fault, at = found.describe(names), int(np.argmax(found.relative))
         if at < system.A.shape[0] and 2 * row_excess(system, given)[0][at] < row_excess(system, x)[0][at]:
             fault += ", once its integers are rounded"
+    elif violation > 0:
+        # Nor may continuous terms that are needlessly large, as when all the jobs of a schedule start late.
+        verdict = check_feasible(Model(remaining, data.relaxation.c[free]), x[free], FEASIBILITY)
+        if verdict.undecided or verdict.residual > FEASIBILITY:
+            violation = max(violation, verdict.residual)
+            fault, is_undecided = f"with its integers fixed, {verdict.message}", verdict.undecided
     x = np.clip(x, lower, upper)
-    return Point(x, data.value(x), violation, float(moved[worst]), fault)
+    return Point(x, data.value(x), violation, float(moved[worst]), fault, is_undecided)
 
 
 def proved_value(data: IntegerData, point: Point) -> float | None:
@@ -60,15 +72,19 @@ def proved_value(data: IntegerData, point: Point) -> float | None:
 
     Only an accurate point may speak against a claim, since a violation can buy a better objective.
     """
-    if point.violation > FEASIBLE:
-        rest, x = fixed_choices(data, point.x), point.x.copy()
+    rest, x = fixed_choices(data, point.x), point.x.copy()
+
+    def is_accurate(point: Point) -> bool:
+        violation = max(point.violation, violations(rest, point.x[~data.integer], FEASIBILITY).largest)
+        return violation <= FEASIBLE and not point.fault
+
+    if not is_accurate(point):
         with spending("solving for the continuous variables"):
             found = highs(rest, data.relaxation.c[~data.integer] / data.unit, ACCURATE).found
-        if found is None:
-            return None
-        x[~data.integer] = found.x
+        if found:
+            x[~data.integer] = found.x
         point = measure(data, x)
-    return point.value if point.violation <= FEASIBLE and not point.fault else None
+    return point.value if is_accurate(point) else None
 
 
 def fixed_choices(data: IntegerData, x: Floats) -> Constraints:
@@ -93,14 +109,17 @@ def _choices(data: IntegerData, x: Floats) -> tuple[Floats, Floats]:
     return np.where(data.integer, whole, lower), np.where(data.integer, whole, upper)
 
 
-def _with_fixed(data: IntegerData, x: Floats, lower: Floats, upper: Floats) -> Constraints:
+def _with_fixed(
+    data: IntegerData, x: Floats, lower: Floats, upper: Floats, *, widened: bool = False
+) -> Constraints:
+    """An answer is judged by sides that are `widened` by the rounding of the integer terms. A proof is not."""
     system, free = data.relaxation.constraints, ~data.integer
     whole = np.where(data.integer, x, 0.0)
     doubt = LAST_BITS * (abs(system.A) @ np.abs(whole))
     sides = []
     for side, outward in ((system.row_lower, -1.0), (system.row_upper, 1.0)):
         left = -row_sums(system.A, whole, -side)
-        sides.append(np.where(np.abs(left) <= doubt, 0.0, left + outward * doubt))
+        sides.append(np.where(np.abs(left) <= doubt, 0.0, left + widened * outward * doubt))
     return Constraints(system.A[:, free], sides[0], sides[1], lower[free], upper[free])
 
 

@@ -46,6 +46,9 @@ def cross_check(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     def record(kind: str, pairs: Iterator[tuple[Any, Any]]) -> None:
         for own, other in list(pairs):
             claim, witness = cells.loc[own], cells.loc[other]
+            if kind == "wrong" and np.isfinite(evidence["reached"][other]):
+                # The check may have mended the witness's point, at a cost.
+                witness = witness.mask(witness.index == "objective", evidence["reached"][other])
             message = _message(kind, claim, witness, evidence[kind][own])
             names = [claim["problem"], kind, claim["algorithm"], witness["algorithm"]]
             rows.append([*names, message, *claim[levels]])

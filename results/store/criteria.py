@@ -154,9 +154,10 @@ def judging_notes(
     cells: pd.DataFrame, checked: pd.DataFrame, name: str, plan: Mapping[str, Any]
 ) -> Iterator[str]:
     """What a reader must know when `cells` are judged otherwise than they were in the run, as `checked`."""
-    admitted = cells["status"].isin(_SUCCESSES) & ~checked["status"].isin(_SUCCESSES)
+    stands, stood = (frame["status"].isin([*_SUCCESSES, "feasible"]) for frame in (cells, checked))
+    admitted = stands & ~stood
     if name == CLAIMED:
-        claims, by = cells["status"].isin(_SUCCESSES).sum(), f": {_counted(cells['algorithm'][admitted])}"
+        claims, by = stands.sum(), f": {_counted(cells['algorithm'][admitted])}"
         yield f"The check would refuse {admitted.sum():,} of the solvers' {claims:,} claims{by * bool(admitted.any())}."
         return
     yield (

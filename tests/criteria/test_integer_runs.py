@@ -39,6 +39,10 @@ def pair(scale):
     yield Instance("min", lambda rng: IntegerProgram(one, [100000, 100005]))
     yield Instance("max", lambda rng: IntegerProgram(one, [100005, 100000], maximize=True))
 
+@algorithm("fixed", solves=IntegerProgram)
+def fixed(problem, first: float = 0, second: float = 0, claim: str = "solved"):
+    return Solution([first, second], claim)
+
 @algorithm("pick", solves=IntegerProgram)
 def pick(problem, item: int = 0, proves: bool = False):
     return Solution(np.eye(2)[item], bound=abs(problem.c[item]) if proves else None)
@@ -71,6 +75,15 @@ def test_a_heuristic_is_feasible_and_has_its_gap_and_its_primal_integral(measure
         assert cell["primal_integral"] == pytest.approx(found + gap * (LIMIT - found))
     table = views.build("feasible", performance_profile(read_results(stored.folder))).table
     assert table.rows == [["dive", 2, 2, *map(pytest.approx, (0.2, 0.225, 0.25))]]
+
+
+def test_a_refused_point_is_mended_before_it_speaks_and_a_false_feasible_claim_is_counted(measure):
+    """The first point is no whole one, but rounds to the optimum of 16. The second costs 20."""
+    algorithms = ["fixed:second=0.99:claim=feasible", "fixed:first=2"]
+    stored = measure("cover", algorithms, problems=["open"], criterion="miplib:1e-4")
+    assert stored.cells["status"].tolist() == ["wrong", "wrong"]
+    assert stored.cells["message"].iloc[1].endswith("reached 16")
+    assert any("would refuse 2 of the solvers' 2 claims" in note for note in stored.judged("claimed").notes)
 
 
 def test_miplib_at_another_tolerance_gives_the_verdicts_of_a_run_at_that_one(measure):

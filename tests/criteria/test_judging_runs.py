@@ -64,7 +64,7 @@ def test_judging_again_gives_the_verdicts_of_a_run_under_that_criterion(runs):
 def test_claimed_takes_the_solvers_word_and_counts_what_the_check_refuses(runs):
     claimed = runs["absolute"].judged("claimed")
     assert set(claimed.cells["status"]) == {"solved", "feasible"}
-    assert any("refuse 8 of the solvers' 10 claims" in note for note in claimed.notes)
+    assert any("refuse 8 of the solvers' 12 claims" in note for note in claimed.notes)
     assert "own claims" in claimed.criterion.sentence
 
 

@@ -164,3 +164,23 @@ def test_a_permuted_copy_is_checked_against_the_original():
 def test_bad_arguments_are_named(options, error):
     with pytest.raises(InputError, match=error):
         packing(**options)
+
+
+def two_jobs(big, length, c):
+    """Two starts and the binary that orders them. Each job takes `length`."""
+    rows = LinearSystem([[1, -1, big], [-1, 1, -big]], -INF, [big - length, -length], 0, [INF, INF, 1])
+    return IntegerProgram(rows, c, [False, False, True])
+
+
+@pytest.mark.parametrize("claim", [Status.SOLVED, Status.FEASIBLE])
+@pytest.mark.parametrize("start", [1e3, 1e6, 1e8])
+def test_jobs_that_start_late_may_not_overlap(start, claim):
+    program = two_jobs(1e9, 6, [0, 0, 0])
+    assert verdict(program, [start, start, 1], claim).status == "wrong"
+    assert verdict(program, [start, start + 6, 1], claim).status == claim
+
+
+@pytest.mark.parametrize("big", [1e6, 1e9, 1e10])
+def test_the_rounding_of_a_big_m_buys_no_better_objective(big):
+    found = verdict(two_jobs(big, 1, [1, 1, 0]), [0, 1, 1])
+    assert found.status == "solved" and found.measures["evidence:reached"] == 1
