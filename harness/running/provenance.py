@@ -29,7 +29,8 @@ def measuring_sources() -> list[Path]:
     """Those of rhotau's files that can affect a measurement."""
     homes = installed_homes()
     folders = (homes["problems"], homes["algorithms"], homes["harness"])
-    return [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".csv")]
+    listed = ((root, name) for folder in folders for root, _, names in os.walk(folder) for name in names)
+    return [Path(root, name) for root, name in listed if name.endswith((".py", ".csv"))]
 
 
 def _revision(plugins: Sequence[Path]) -> dict[str, Any]:

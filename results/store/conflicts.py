@@ -1,10 +1,11 @@
 """Hold the answers to one problem against each other, by the evidence that their checks stored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 CONTRADICTION, LOCAL_MINIMA = "contradiction", "local_minima"
 #: The conflicts that change no status, so that only a report can show them.
@@ -21,6 +22,7 @@ _CLAIMING = {
     CONTRADICTION: _ACCEPTED,
     LOCAL_MINIMA: ("solved",),
 }
+_Values = NDArray[np.float64]
 _COLUMNS = ["problem", "kind", "algorithm", "other", "message"]
 
 
@@ -36,20 +38,31 @@ def cross_check(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     their verdicts rest on, that is the column `evidence`.
     """
     stored = [name for name in cells if name.startswith(_PREFIX)]
-    evidence = cells[stored].rename(columns=lambda name: name.removeprefix(_PREFIX))
-    evidence = evidence.reindex(columns=["sign", "reached", *_CLAIMING]).astype(float)
+    evidence = {
+        name: cells[_PREFIX + name].to_numpy(float, na_value=np.nan)
+        if _PREFIX + name in stored
+        else np.full(len(cells), np.nan)
+        for name in ("sign", "reached", *_CLAIMING)
+    }
+    problems = pd.factorize(cells["problem"], use_na_sentinel=False)[0]
     bases = cells[[name for name in stored if name.startswith(_BASIS)]].notna()
     cells, levels, rows = cells.drop(columns=stored), ["tolerance"] * ("tolerance" in cells), []
     if bases.size:
         cells["evidence"] = bases.idxmax(axis=1).str.removeprefix(_BASIS).where(bases.any(axis=1), "")
 
-    def record(kind: str, pairs: Iterator[tuple[Any, Any]]) -> None:
-        for own, other in list(pairs):
+    def record(kind: str, bounds: _Values, reached: _Values) -> None:
+        least = np.full(len(cells), np.inf)
+        np.fmin.at(least, problems, reached)
+        if not (least[problems] < bounds).any():  # The usual case, which pandas would take long to find.
+            return
+        claims, witnesses = (pd.Series(values, cells.index).dropna() for values in (bounds, reached))
+        for own, other in list(_beaten(cells, claims, witnesses, per_seed=kind == LOCAL_MINIMA)):
             claim, witness = cells.loc[own], cells.loc[other]
-            if kind == "wrong" and np.isfinite(evidence["reached"][other]):
+            value = evidence["reached"][cells.index.get_loc(other)]
+            if kind == "wrong" and np.isfinite(value):
                 # The check may have mended the witness's point, at a cost.
-                witness = witness.mask(witness.index == "objective", evidence["reached"][other])
-            message = _message(kind, claim, witness, evidence[kind][own])
+                witness = witness.mask(witness.index == "objective", value)
+            message = _message(kind, claim, witness, evidence[kind][cells.index.get_loc(own)])
             names = [claim["problem"], kind, claim["algorithm"], witness["algorithm"]]
             rows.append([*names, message, *claim[levels]])
             if kind in ("wrong", "unverified"):
@@ -57,16 +70,15 @@ def cross_check(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
                 if bases.size:
                     cells.loc[own, "evidence"] = "best point of the run"
 
+    def among(statuses: Sequence[str], values: _Values | float) -> _Values:
+        return np.where(np.isin(cells["status"].to_numpy(object, na_value=""), statuses), values, np.nan)
+
+    reached = evidence["sign"] * evidence["reached"]
     for kind, statuses in _CLAIMING.items():
-        bounds = (evidence["sign"] * evidence[kind])[cells["status"].isin(statuses)].dropna()
-        reached = (evidence["sign"] * evidence["reached"]).dropna()
-        if kind == LOCAL_MINIMA:
-            reached = reached[cells["status"][reached.index] == "solved"]
-        record(kind, _beaten(cells, bounds, reached, per_seed=kind == LOCAL_MINIMA))
+        witnessed = among(["solved"], reached) if kind == LOCAL_MINIMA else reached
+        record(kind, among(statuses, evidence["sign"] * evidence[kind]), witnessed)
     # Whatever the problem type, a point and a proof that there is none cannot both be right.
-    feasible = pd.Series(0.0, cells.index[cells["status"].isin(["solved", "unbounded"])])
-    infeasible = pd.Series(np.inf, cells.index[cells["status"] == "infeasible"])
-    record(CONTRADICTION, _beaten(cells, infeasible, feasible, per_seed=False))
+    record(CONTRADICTION, among(["infeasible"], np.inf), among(["solved", "unbounded"], 0.0))
     conflicts = pd.DataFrame(rows, columns=[*_COLUMNS, *levels])
     return cells, conflicts.drop_duplicates([*_COLUMNS[:3], *levels], ignore_index=True)
 
@@ -106,8 +118,6 @@ def _beaten(
 
     A point that was checked to a looser tolerance is no witness against a claim made to a tighter one.
     """
-    if bounds.empty or reached.empty:
-        return
     keys = ["problem", *(["seed"] if per_seed and "seed" in cells else [])]
     problem = cells.groupby(keys, dropna=False).ngroup()
     level = pd.to_numeric(cells.get("tolerance", pd.Series(0.0, cells.index)), errors="coerce").fillna(0.0)
