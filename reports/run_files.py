@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..results.analysis.profile import performance_profile
+from ..results.analysis.profile import Profile, performance_profile
 from ..results.store.run import Run
 from . import views
 from .model import Panel
@@ -14,18 +14,24 @@ from .render.spreadsheet import write_frame
 from .summary import level_name, report_title
 
 
-def write_run_files(run: Run) -> list[Path]:
+def run_profiles(run: Run) -> dict[str, list[Profile]]:
+    """For each of the plan's costs and for the time, the profile at each tolerance."""
+    levels, costs = run.levels(), dict.fromkeys([*run.plan.get("costs", ()), "time"])
+    return {cost: [performance_profile(level, cost=cost) for level in levels] for cost in costs}
+
+
+def write_run_files(run: Run, by_cost: dict[str, list[Profile]] | None = None) -> list[Path]:
     """Write the table of results, a figure for each of the plan's costs and for the views that end a run, and the page.
 
     `profile` is the figure of the first cost. With several tolerances each cost's figure has a panel for each, and
-    each tolerance also has a figure of its own.
+    each tolerance also has a figure of its own. `by_cost` is what `run_profiles` gives, if the caller has it.
     """
     table = run.folder / "results.csv"
     with written_whole(table) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
         write_frame(stream, run.cells)
-    levels, costs = run.levels(), list(dict.fromkeys([*run.plan.get("costs", ()), "time"]))
+    by_cost = by_cost or run_profiles(run)
+    levels, costs, profiles = run.levels(), list(by_cost), list(by_cost.values())
     titles = [level_name(level, run) for level in levels]
-    profiles = [[performance_profile(level, cost=cost) for level in levels] for cost in costs]
     drawn = [list(map(Panel.of, own, titles)) for own in profiles]
     figures = {"profile": drawn[0]}
     figures |= {

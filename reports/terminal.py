@@ -26,14 +26,17 @@ from .summary import (
 _EXAMPLES = 5
 
 
-def print_run_summary(run: Run) -> None:
-    """Print the warnings and, for each tolerance, the ranking, the failures and the views that end a run."""
+def print_run_summary(run: Run, profiles: Sequence[Profile] = ()) -> None:
+    """Print the warnings and, for each tolerance, the ranking, the failures and the views that end a run.
+
+    `profiles` are those of the tolerances, if the caller has them.
+    """
     notes: dict[str, None] = {}
     print_warnings(run.warnings)
     for place, level in enumerate(run.levels()):
         if name := level_name(level, run):
             print("\n" * (place > 0) + f"At {name}:")
-        profile = performance_profile(level)
+        profile = profiles[place] if profiles else performance_profile(level)
         print_summary(profile)
         print_further(profile)
         notes |= dict.fromkeys(profile.results.notes)

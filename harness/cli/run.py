@@ -62,11 +62,12 @@ def _import_reports() -> None:
 
 def show(folder: Path) -> None:
     """Write a run's files, and print its summary."""
-    from ...reports.run_files import write_run_files
+    from ...reports.run_files import run_profiles, write_run_files
     from ...reports.terminal import print_run_summary
     from ...results.store.run import open_run
 
     run = open_run(folder)
-    files = write_run_files(run)
-    print_run_summary(run)
+    by_cost = run_profiles(run)
+    files = write_run_files(run, by_cost)
+    print_run_summary(run, next(iter(by_cost.values())))
     click.echo(f"\nWritten to {folder}: {', '.join(file.name for file in files)}")
