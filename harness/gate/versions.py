@@ -120,12 +120,12 @@ class Comparer:
     def _add_environment(self, tree: Tree) -> str:
         name = next(self._names)
         self._engine.add(name, tree.settings(self._settings))
-        if tree is self._judge:
-            self._engine.environment(name).take_survey(self._engine.environment(), self.plan.rules.suite)
         return name
 
     def _version(self, tree: Tree, name: str) -> Version:
+        own, suite = self._engine.environment(name), self.plan.rules.suite
         if tree is self._judge:
+            own.take_survey(self._engine.environment(), suite)
             return Version(tree, name, self.plan)
         try:
             plan = prepare(self._engine, self._experiment, lenient=True, environment=name)
@@ -142,6 +142,7 @@ class Comparer:
             except InputError:
                 raise self._unknown from None
             self._unknown = None
+        own.take_survey(own, suite)
         return Version(tree, name, self._narrowed(plan))
 
     def _own_failures(self, name: str) -> Iterator[str]:

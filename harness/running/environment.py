@@ -78,9 +78,14 @@ class Environment:
         return self._surveys[suite]
 
     def take_survey(self, other: Self, suite: str) -> None:
-        """Take over what an environment with the same code has found, so that no lister need start here."""
+        """Take the survey of an environment with this code, which may be this one, and do without a lister.
+
+        A lister has loaded every built-in algorithm, so it is unlike a worker that was started to solve.
+        """
         self._surveys[suite], self.broken = other.survey(suite), dict(other.broken)
         self._lister.plugins = other._lister.plugins
+        self._lister.stop()
+        self._common.clear()
 
     def common_worker(self, suite: str) -> Worker:
         """That of the built-in algorithms, which has loaded no plugin but the suite's."""
