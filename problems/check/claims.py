@@ -280,7 +280,8 @@ def _without_noise(model: Model) -> tuple[Model, int] | None:
     is_noise = (sides != 0) & (np.abs(sides) < LAST_BITS * np.minimum(magnitudes(system.A).sum(axis=1), 1.0))
     if not is_noise.any():
         return None
-    cleaned = Constraints(system.A, *np.where(is_noise, 0.0, sides), system.lower, system.upper)
+    low, high = np.where(is_noise, 0.0, sides)
+    cleaned = Constraints(system.A, low, high, system.lower, system.upper)
     rest = model.c, model.Q, model.constant, model.maximize, model.optimum, model.names
     return Model(cleaned, *rest), int(is_noise.any(axis=0).argmax())
 
