@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from rhotau.algorithms import solve, sweep
 from rhotau.algorithms.network.prices import batch
+from rhotau.algorithms.network.prices.pattern import build_pattern
 from rhotau.problems import InputError, NetworkQP, read
 from rhotau.problems.network.answer import INFEASIBLE, OPTIMAL, UNBOUNDED
 from rhotau.problems.network.generators import VLARGE, grid_network, random_network
@@ -116,8 +117,22 @@ def test_real_instances_take_few_steps_and_have_exact_zeros(data, name, cost):
     result = sweep(network, 1)
     assert result.objectives[0] == pytest.approx(cost, rel=1e-8)
     assert result.residual < 1e-12
-    assert result.iterations < 5.5 * result.solves
+    assert result.iterations < 4 * result.solves
     assert result.solves < 0.83 * len(result.outages)
+
+
+@pytest.mark.parametrize(("nodes", "arcs"), [(1, 3), (12, 5), (30, 45), (40, 300)])
+def test_the_links_are_those_that_elimination_creates(nodes, arcs):
+    rng = np.random.default_rng(nodes)
+    ends = np.array([rng.choice(nodes + 1, 2, replace=False) for _ in range(arcs)], np.uint32)
+    pattern, place = build_pattern(ends[:, 0].copy(), ends[:, 1].copy(), nodes)
+    assert sorted(place[:-1]) == list(range(nodes))
+    linked = np.zeros((nodes + 1, nodes + 1), bool)
+    linked[place[ends].min(axis=1), place[ends].max(axis=1)] = linked[:, nodes] = True
+    for node in range(nodes):
+        later = node + 1 + np.flatnonzero(linked[node, node + 1 :])
+        linked[np.ix_(later, later)] = True
+        assert pattern.link_to[slice(*pattern.link_start[node : node + 2])].tolist() == later.tolist()
 
 
 def test_large_networks_from_a_cold_start():

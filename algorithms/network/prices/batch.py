@@ -76,13 +76,16 @@ def _solve_rows(
             copy(kept.memory[slot], state.memory)
             outcome = kept.outcome[slot]
         for level in range(known + 1, last + 1):
+            still_optimal = outcome == OPTIMAL
             for place in range(size if level == last else level):
+                still_optimal &= state.x[outage[place]] == 0
                 graph.lower[outage[place]] = graph.upper[outage[place]] = 0.0
                 rest(graph, state, outage[place], 0.0)
-            # The prices of an infeasible parent are as good a start as those of an optimal one.
-            warm = outcome in (OPTIMAL, INFEASIBLE)
-            outcome, taken = ascend(graph, pattern, state, scratch, warm, most_steps, patience)
-            steps += taken
+            if not still_optimal:
+                # The prices of an infeasible parent are as good a start as those of an optimal one.
+                warm = outcome in (OPTIMAL, INFEASIBLE)
+                outcome, taken = ascend(graph, pattern, state, scratch, warm, most_steps, patience)
+                steps += taken
             if level < max(last, 1):
                 recount_excess(graph, state)
                 keep_parent(graph, state, kept, outage, level, outcome)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....problems.arrays import Floats
-from ....problems.network.answer import OPTIMAL
+from ....problems.network.answer import INFEASIBLE, OPTIMAL
 from ....problems.network.data import Arcs
 from .graph import PRICE_ROUNDING, Graph
 from .pattern import Integers
@@ -89,7 +89,8 @@ def keep_sibling(graph: Graph, state: State, kept: Kept, arc: int) -> None:
     follow_tension(graph, state, arc, PRICE_ROUNDING * largest_size(state.price))
     if abs(state.x[arc]) < graph.vast:
         state.churn[0] += abs(state.x[arc])
-        _keep(graph, state, kept, LEVELS + kept.siblings_made[0] % _SIBLINGS, OPTIMAL)
+        # Like an infeasible parent, it has valid prices and flows that do not balance.
+        _keep(graph, state, kept, LEVELS + kept.siblings_made[0] % _SIBLINGS, INFEASIBLE)
         kept.siblings_made[0] += 1
 
 
