@@ -135,6 +135,16 @@ def test_the_links_are_those_that_elimination_creates(nodes, arcs):
         assert pattern.link_to[slice(*pattern.link_start[node : node + 2])].tolist() == later.tolist()
 
 
+def test_rounding_at_a_node_of_many_arcs_does_not_stall():
+    arcs, ones = 8000, np.ones(8000)
+    A = incidence(arcs + 1, tails=np.zeros(arcs), heads=np.arange(1, arcs + 1))
+    for seed in range(3):
+        star = NetworkQP(A, h=ones, b=np.random.default_rng(seed).random(arcs), lower=-ones, upper=ones)
+        optima = batch.BatchSolver(star, 20, 50)(np.empty((1, 0), np.int32))
+        assert optima.status[0] == OPTIMAL
+        assert not optima.x.any()
+
+
 def test_large_networks_from_a_cold_start():
     rng = np.random.default_rng(0)
     for network in (grid_network(rng, *VLARGE), random_network(rng, 1000)):

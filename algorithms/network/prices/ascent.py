@@ -35,7 +35,7 @@ def ascend(
     After more than `patience` steps in a row that leave the prices as they were, Bland's rule takes over.
     """
     steps = idle = rounds = restarts = 0
-    was_warm = warm
+    was_warm, noise = warm, 0.0
     while True:
         if not warm and not start(graph, state, scratch):
             return UNBOUNDED, steps
@@ -61,12 +61,16 @@ def ascend(
         if steps >= most_steps:
             return UNFINISHED, steps
         steps += 1
-        slope, island = find_direction(graph, pattern, state, scratch, tolerance)
+        slope, island = find_direction(graph, pattern, state, scratch, tolerance, noise)
         length = search_line(graph, state, scratch, slope, island, tolerance, stalled)
         if length == np.inf:
             recount_excess(graph, state)
             if _cut_is_short(graph, state, scratch, tolerance):
                 return INFEASIBLE, steps
+            # Summing many nodes can make up an imbalance. That island must not hold up the next Newton step.
+            noise = max(noise, min(slope, tolerance * state.price.size) * 2)
+        elif not island:
+            noise = 0.0
         idle = 0 if length else idle + 1
         rounds += idle > 1
 

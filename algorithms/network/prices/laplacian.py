@@ -49,12 +49,12 @@ def _refactor(graph: Graph, pattern: Pattern, state: State, scratch: Scratch, no
 
 @step
 def find_direction(
-    graph: Graph, pattern: Pattern, state: State, scratch: Scratch, tolerance: float
+    graph: Graph, pattern: Pattern, state: State, scratch: Scratch, tolerance: float, noise: float
 ) -> tuple[float, bool]:
     """Fill `scratch.direction`. Return the dual's slope along it, and whether it moves an island.
 
-    An island is a set of nodes with no free or tied path to the outside. If one is out of balance, the
-    direction is ±1 on it. Otherwise it is Newton's: the solution d of L d = −excess.
+    An island is a set of nodes with no free or tied path to the outside. If one is out of balance by more than
+    `noise`, the direction is ±1 on it. Otherwise it is Newton's: the solution d of L d = −excess.
     """
     start, to, share, direction = pattern.link_start, pattern.link_to, state.link_share, scratch.direction
     nodes = direction.size - 1
@@ -73,7 +73,7 @@ def find_direction(
             slope += shortfall * direction[node]
             for link in range(start[node], start[node + np.uint32(1)] - np.uint32(1)):
                 direction[to[link]] += share[link] * shortfall
-        elif abs(shortfall) > tolerance:
+        elif abs(shortfall) > max(tolerance, noise):
             _mark_island(pattern, state, scratch, node, 1.0 if shortfall > 0 else -1.0)
             return abs(shortfall), True
     _substitute_back(pattern, state, scratch)

@@ -55,7 +55,7 @@ def search_line(
         curvature = 0.0 if island and not freed else bend + lost
         ahead = scratch.event_step[0] if events else limit
         if curvature * (ahead - length) >= slope:
-            length = min(length + slope / curvature, ahead)
+            length = min(length + slope / curvature, ahead) if slope else length
             break
         if not events:
             length, endless = (length, True) if island else (limit, False)
