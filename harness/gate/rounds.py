@@ -8,7 +8,7 @@ import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 
 from ...problems.errors import InputError
 from ...problems.solution import Status
@@ -16,7 +16,7 @@ from ...results.comparison.findings import Policy
 from ...results.comparison.groups import Case, Pair, case_name
 from ...results.comparison.sequential import LOOKS
 from ...results.comparison.side import Record, Side, counted_costs, dual_error, own_share, search_of
-from ...results.comparison.solves import Solves, choose_times, cross_checked, reported_times
+from ...results.comparison.solves import Solves, choose_times, cross_checked, reported_times, with_slow_solves
 from ...results.comparison.turns import Turns
 from ..planning.plan import Plan
 from ..protocol import Fault, Outcome, ProblemSpec, Usage, batch_lasting
@@ -114,6 +114,7 @@ class Rounds:
         self._batch: dict[Pair, int] = {}
         self._rounds: list[dict[Pair, list[Solves | None]]] = []
         self._by_first_solves: list[Pair] = []
+        self._by_means: list[Pair] = []
         #: The seconds of each pair's slowest version.
         self._longest: dict[Pair, float] = {}
         #: What each version's algorithms used in the first round.
@@ -210,7 +211,7 @@ class Rounds:
                 )
                 if names := ", ".join(sorted({algorithm for _, algorithm in left})):
                     said[0] += f" Timing of {names} ended once a slowdown was shown."
-                return said + self._on_first_solves()
+                return said + self._on_first_solves() + self._on_means()
             if len(self._rounds) in LOOKS:
                 note(
                     f"timing: still unclear after {len(self._rounds)} rounds and {spent:.0f} s of {budget:g}"
@@ -224,6 +225,14 @@ class Rounds:
         said = (
             f"Repeats of {algorithms} are far faster than a first solve, as with a cache, so "
             f"{len(self._by_first_solves)} of the times are those of first solves."
+        )
+        return [said] if algorithms else []
+
+    def _on_means(self) -> list[str]:
+        algorithms = ", ".join(dict.fromkeys(algorithm for _, algorithm in self._by_means))
+        said = (
+            f"Some solves of {algorithms} are far slower than the rest, so {len(self._by_means)} of the times "
+            "are means."
         )
         return [said] if algorithms else []
 
@@ -313,9 +322,12 @@ class Rounds:
         for version, own in outcomes.items():
             if own[-1].succeeded:
                 reported = [self._reported(outcome) for outcome in own]
+                seconds = list(map(self._seconds, own))
                 solves[version] = Solves(
-                    _faster_half(map(self._seconds, own)),
+                    _faster_half(seconds),
                     reported=_faster_half(reported) if all(reported) else None,
+                    # The opening sample may be a first solve, which pays for fresh memory in every round.
+                    unevenness=fmean(seconds[1:] or seconds) / _faster_half(seconds),
                 )
                 if first := own[0].first:
                     own_time = self._without_others(first.time, first.cpu_time, first.blocked)
@@ -392,6 +404,7 @@ class Rounds:
             Side(version.tree.name, asdict(self._plan.rules), self._cases, dict(records))
             for version, records in self._records.items()
         ]
-        rounds, self._by_first_solves = choose_times(self._rounds)
-        reported = reported_times(self._rounds, self._by_first_solves)
+        solves, self._by_means = with_slow_solves(self._rounds)
+        rounds, self._by_first_solves = choose_times(solves)
+        reported = reported_times(solves, self._by_first_solves)
         return Turns(cross_checked(sides, self._evidence), rounds, reported=reported, timed=self._timed)

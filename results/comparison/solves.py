@@ -14,6 +14,9 @@ from .groups import Pair
 from .side import Side
 from .turns import Round
 
+#: Noise seldom lifts the mean of a round's samples this far above their faster half, nor in this share of rounds.
+_UNEVEN, _RECURRING = 1.5, 0.25
+
 
 class Solves(NamedTuple):
     """The seconds of one version on one problem in one round. A `cold` first solve was its process's first."""
@@ -25,6 +28,35 @@ class Solves(NamedTuple):
     system: float = 0.0
     #: The repeats' time by the solver's own clock.
     reported: float | None = None
+    #: The mean of the samples over `repeat`, which is the time of their faster half.
+    unevenness: float = 1.0
+
+
+def with_slow_solves(
+    rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]],
+) -> tuple[list[dict[Pair, list[Solves | None]]], list[Pair]]:
+    """The rounds with means as the times of the pairs on which some version's slow solves recur, and those pairs.
+
+    A slow sample is usually the machine's doing. One that comes back in process after process is the solver's.
+    """
+
+    def recur(series: Sequence[Solves]) -> bool:
+        # A first round counts by itself, or it could settle the verdict before a second is taken.
+        least = max(_RECURRING * len(series), 2 if len(series) > 1 else 1)
+        return sum(solves.unevenness > _UNEVEN for solves in series) >= least
+
+    def by_mean(solves: Solves) -> Solves:
+        reported = solves.reported and solves.reported * solves.unevenness
+        return solves._replace(repeat=solves.repeat * solves.unevenness, reported=reported)
+
+    uneven = {pair: None for pair in (rounds[0] if rounds else ()) if any(map(recur, _series(rounds, pair)))}
+    return [
+        {
+            pair: [one and by_mean(one) if pair in uneven else one for one in own]
+            for pair, own in times.items()
+        }
+        for times in rounds
+    ], list(uneven)
 
 
 def choose_times(rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]]) -> tuple[list[Round], list[Pair]]:
@@ -36,10 +68,7 @@ def choose_times(rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]]) -> tu
     pairs: dict[str, int] = {}
     lasting: dict[str, int] = {}
     for pair in rounds[0] if rounds else ():
-        series = [
-            list(filter(None, own))
-            for own in zip(*(times[pair] for times in rounds if pair in times), strict=True)
-        ]
+        series = _series(rounds, pair)
         pairs[pair[1]] = pairs.get(pair[1], 0) + 1
         lasting[pair[1]] = lasting.get(pair[1], 0) + any(map(_outlasts_process, series))
         if any(map(_caches, series)):
@@ -77,6 +106,12 @@ def reported_times(
         for times in rounds
     ]
     return found if found and any(map(any, found[0].values())) else []
+
+
+def _series(rounds: Sequence[Mapping[Pair, Sequence[Solves | None]]], pair: Pair) -> list[list[Solves]]:
+    """Each version's solves of the pair, round by round."""
+    by_version = zip(*(times[pair] for times in rounds if pair in times), strict=True)
+    return [list(filter(None, own)) for own in by_version]
 
 
 def _caches(series: Sequence[Solves]) -> bool:

@@ -76,6 +76,16 @@ def test_more_work_behind_a_cache_is_slower(bench, project):
     assert ("mine", "slower") in reasons(done) and "first solves" in done.stdout
 
 
+def test_a_slowdown_of_every_third_solve_is_caught(bench, project):
+    edit(project / "toy.py", '"quick": 2', '"quick": 12')
+    edit(project / "mine.py", "time.sleep(helper.PAUSE)", "time.sleep(next(pauses))")
+    edit(project / "mine.py", "from lib", "import itertools\npauses = itertools.cycle([0.002] * 3)\nfrom lib")
+    commit(project)
+    edit(project / "mine.py", "[0.002] * 3", "[0.002, 0.002, 0.02]")
+    done = bench(*CHECK, "--json", "--repeats", 7, "--threshold", "50%", status=1)
+    assert ("mine", "slower") in reasons(done) and "of the times are means" in done.stdout
+
+
 def test_one_slow_problem_of_forty_fails_and_memory_is_reported(bench, project):
     edit(project / "toy.py", '"quick": 2', '"quick": 40')
     edit(project / "toy.py", "size = 3 + number % 2", "size = 3 + (number == 7) + 2 * (number == 9)")
