@@ -85,7 +85,7 @@ def says_busy(loops: int, options: tuple[str, ...]) -> bool:
 
 
 @click.command(help=__doc__)
-@click.option("--runs", default=3, help="The runs of each kind.")
+@click.option("--runs", default=5, help="The runs of each kind.")
 def main(runs: int) -> None:
     os.environ.pop("RHOTAU_BUSY_SHARE", None)
     met = []

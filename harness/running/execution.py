@@ -17,6 +17,7 @@ from ..planning.plan import Plan
 from ..planning.stored import on_top_of
 from .capacity import usable_cores
 from .engine import Engine
+from .faults import IdleTime
 from .identity import keep_identity
 from .local import run_locally
 from .logs import Logs, file_name
@@ -94,7 +95,7 @@ def _execute(
             _warn_of_crowding(experiment)
             cells = run_locally(engine, plan, sitting.tasks(), experiment.jobs)
         try:
-            _collect(cells, sitting, store, engine, on_cluster=cluster is not None)
+            _collect(cells, sitting, store, engine, experiment.jobs, on_cluster=cluster is not None)
             engine.stop()
             _require_results(store, plan)
             if plan.problems:
@@ -154,6 +155,7 @@ def _collect(
     sitting: Sitting,
     store: Store,
     engine: Engine,
+    jobs: int,
     on_cluster: bool,
 ) -> None:
     plan = sitting.plan
@@ -167,6 +169,7 @@ def _collect(
     words += [f"timing {len(sitting.controls)} of the old cells again for drift"] * bool(sitting.controls)
     note(f"{plan.rules.suite} ({plan.rules.scale}): {', '.join(words)}")
     logs, loaded = Logs(store.path.parent, list(axes)), engine.loading_seconds()
+    idle = IdleTime(jobs * plan.rules.threads)
     with contextlib.closing(cells), ProgressBar(plan.rules.suite, plan.cells, done) as bar:
         for together in cells:
             for cell, _, identity, _ in together:
@@ -179,7 +182,7 @@ def _collect(
             for _ in together:
                 bar.advance(lambda: max(engine.loading_seconds() - loaded, 0.0))
     if sitting.size:
-        store.end_sitting()
+        store.end_sitting(never_idle=not on_cluster and idle.was_none())
 
 
 def _warn_of_crowding(experiment: Experiment) -> None:

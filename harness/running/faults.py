@@ -5,6 +5,10 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
+import psutil
+
+from ...problems.arrays import Floats
 from ...problems.errors import InputError
 from ...problems.solution import Status
 from ..protocol import STANDING, Outcome
@@ -16,6 +20,8 @@ _RETAKES = 2
 #: After so many retakes in a row that were disturbed too, the machine is taken to stay busy, and none follows
 #: until as many samples in a row are undisturbed.
 _PATIENCE = 6
+#: Processor time is counted in hundredths of a second, so a shorter spell may show no idle time by chance.
+_LEAST_WATCHED = 0.1
 _NEARLY_FULL = 2**20
 
 
@@ -48,6 +54,31 @@ class Disturbances:
             return False
         self._calm, self._patience = 0, self._patience - bool(retakes)
         return self._patience > 0 and retakes < (1 if outcome.status == Status.TIME_LIMIT else _RETAKES)
+
+
+class IdleTime:
+    """Watches the processors that this process may use, of which a run needs `needed`.
+
+    A scheduler favours a worker that has just slept, so short solves may hardly wait on a machine that is full.
+    """
+
+    def __init__(self, needed: int) -> None:
+        self._needed, self._before = needed, self._read()
+
+    def was_none(self) -> bool:
+        """Whether other work has since taken all the time of the processors that the run leaves over."""
+        if (now := self._read()).shape != self._before.shape:
+            return False
+        idle, total = (now - self._before).T
+        is_watched = len(idle) > self._needed and total.min() >= _LEAST_WATCHED and busy_share() < 1
+        return bool(is_watched and not idle.any())
+
+    @staticmethod
+    def _read() -> Floats:
+        times = psutil.cpu_times(percpu=True)
+        usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(len(times))
+        own = (one for core, one in enumerate(times) if core in usable)
+        return np.array([(one.idle + getattr(one, "iowait", 0.0), sum(one)) for one in own]).reshape(-1, 2)
 
 
 def full_disk(message: str, folder: Path) -> str:

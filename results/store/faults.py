@@ -1,10 +1,11 @@
 """Say what was the machine's or the suite's fault, and keep it from being ranked as an algorithm's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from .writer import BUSY, OUTSIDE_FAULT, RETAKES, UNBUILT
+from .writer import BUSY, NEVER_IDLE, OUTSIDE_FAULT, RETAKES, UNBUILT
 
 _MOST_NAMED = 12
 #: Retakes are mentioned if this share of the cells, and this many, had one. An idle machine causes a few.
@@ -24,7 +25,9 @@ def has_fact(facts: pd.DataFrame, name: str) -> pd.Series:
     return facts[name].notna() if name in facts else pd.Series(False, facts.index)
 
 
-def fault_warnings(cells: pd.DataFrame, facts: pd.DataFrame) -> Iterator[str]:
+def fault_warnings(
+    cells: pd.DataFrame, facts: pd.DataFrame, sittings: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
     """The sentences that a report must show before any result."""
     busy, retaken, unbuilt = has_fact(facts, BUSY), has_fact(facts, RETAKES), has_fact(facts, UNBUILT)
     if busy.any():
@@ -37,6 +40,11 @@ def fault_warnings(cells: pd.DataFrame, facts: pd.DataFrame) -> Iterator[str]:
         yield (
             f"The machine was busy: {retaken.sum():,} of {len(cells):,} cells waited for a processor and were "
             "measured again. The times shown did not wait, but other work also slows a solve through the caches."
+        )
+    elif any(NEVER_IDLE in one and (cells["sitting"] == one["number"]).any() for one in sittings):
+        yield (
+            "The machine was busy: other work left no processor idle. The solves hardly waited for one, but other "
+            "work also slows a solve through the caches."
         )
     for problem, message in cells[unbuilt].groupby("problem", sort=False)["message"].first().items():
         yield f"{problem} is left out, since {message}."

@@ -279,7 +279,7 @@ def _read(connection: sqlite3.Connection, folder: Path) -> Run:
         list(ranks), key=lambda values: values.map(ranks[values.name]), ignore_index=True
     )
     facts = _objects(cells.pop("facts"))
-    warnings = tuple(fault_warnings(cells, facts))
+    warnings = tuple(fault_warnings(cells, facts, sittings))
     if shard := plan.get("shard"):
         whole = len(meta["request"]["all_problems"])
         warnings += (

@@ -31,6 +31,8 @@ UNBUILT = "unbuilt"
 BUSY = "busy"
 #: How many of its samples were taken again because they had waited.
 RETAKES = "retakes"
+#: A sitting in which other work left no processor idle.
+NEVER_IDLE = "never_idle"
 
 #: A problem's name, family and parameters.
 Listed = tuple[str, str, Mapping[str, float | str]]
@@ -228,10 +230,11 @@ class Store:
             connection.execute("INSERT INTO sittings VALUES (?, ?)", (number, json.dumps(record)))
         self.sitting, self._plan = number, meta.get("plan", self._plan)
 
-    def end_sitting(self) -> None:
-        """Note that the sitting did all that it set out to do."""
+    def end_sitting(self, never_idle: bool = False) -> None:
+        """Note that the sitting did all that it set out to do, and whether other work filled the machine."""
         with self._transaction() as connection:
             record = database.read_sittings(connection)[-1] | {"finished": True}
+            record |= {NEVER_IDLE: True} if never_idle else {}
             connection.execute(
                 "UPDATE sittings SET record = ? WHERE number = ?", (json.dumps(record), self.sitting)
             )

@@ -1,5 +1,6 @@
 """What is the machine's or the suite's fault is never ranked as a solver's."""
 
+import collections
 import contextlib
 import os
 import subprocess
@@ -8,6 +9,8 @@ import sys
 import pytest
 from harness.support import rows, write_plugin
 
+from rhotau.harness import run
+from rhotau.harness.running.faults import IdleTime
 from rhotau.harness.worker.waiting import waited_between
 from rhotau.results import open_run
 
@@ -44,12 +47,38 @@ def test_a_busy_machine_is_named_first_and_its_cells_can_be_retried(bench, tmp_p
     flags = ["--algorithms", "spin,spin:seconds=0.9", "--problems", "p0", "--repeats", 1, "--time-limit", 1]
     with busy_core():
         done = bench("run", *plugin, *flags, "--out", "run", env=WATCHED)
-        run = open_run(tmp_path / "run")
+        stored = open_run(tmp_path / "run")
         assert done.stdout.lstrip().removeprefix("Warning: ").startswith("The machine was busy")
-        assert "spin:seconds=0.9 on p0" in run.warnings[0] and run.cells["status"].iloc[-1] == "time_limit"
+        assert (
+            "spin:seconds=0.9 on p0" in stored.warnings[0] and stored.cells["status"].iloc[-1] == "time_limit"
+        )
         assert "The machine was busy" in (tmp_path / "run" / "report.html").read_text()
         retried = bench("run", "--out", "run", "--retry", "busy", "--algorithms", "spin:seconds=0.9")
     assert "retrying 1 cells" in retried.stderr
+
+
+@pytest.mark.parametrize(
+    ("idle", "needed", "seconds", "is_busy"),
+    [(0, 1, 1, True), (0.01, 1, 1, False), (0, 2, 1, False), (0, 1, 0.02, False)],
+)
+def test_processors_that_are_never_idle_are_other_work_unless_the_run_needs_them(
+    monkeypatch, idle, needed, seconds, is_busy
+):
+    times = collections.namedtuple("times", "user idle")
+    readings = iter([[times(5, 5)] * 3, [times(5 + seconds, 5), times(5 + seconds, 5 + idle), times(5, 6)]])
+    monkeypatch.setenv("RHOTAU_BUSY_SHARE", "")
+    monkeypatch.setattr("psutil.cpu_times", lambda percpu: next(readings))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    assert IdleTime(needed).was_none() == is_busy
+
+
+def test_a_machine_that_was_never_idle_is_named_until_its_cells_are_replaced(monkeypatch, tmp_path):
+    monkeypatch.setattr(IdleTime, "was_none", lambda _: True)
+    run("mip", problems=["lots-8"], algorithms=["highs"], scale="quick", out=tmp_path / "run")
+    assert open_run(tmp_path / "run").warnings[0].startswith("The machine was busy: other work left no")
+    monkeypatch.undo()
+    run(out=tmp_path / "run", retry=["all"])
+    assert not open_run(tmp_path / "run").warnings
 
 
 def test_sleeping_and_waiting_for_its_own_threads_are_not_a_busy_machine():
