@@ -13,13 +13,11 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
 from pickle import PickleBuffer
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ..problems.check.criteria import STRICT
 from ..problems.solution import Status
 from ..results.store.writer import Sample
-
-_Record = TypeVar("_Record")
 
 #: A file, or the module that an installed package names in its entry point.
 Plugin = Path | str
@@ -38,13 +36,6 @@ _AUDIT_LIMITS, _AUDIT_SECONDS = 2.0, (10.0, 1200.0)
 def batch_lasting(seconds: float, one_solve: float) -> int:
     """How many solves a sample needs to last `seconds`."""
     return min(math.ceil(seconds / max(one_solve, 1e-9)), _LARGEST_BATCH)
-
-
-def updated(record: _Record, **changes: Any) -> _Record:
-    """What `dataclasses.replace` gives, at a fraction of its cost, for a class that has no `__post_init__`."""
-    new = object.__new__(type(record))
-    vars(new).update(vars(record), **changes)
-    return new
 
 
 def import_limit(time_limit: float) -> float:

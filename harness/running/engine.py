@@ -26,7 +26,6 @@ from ..protocol import (
     Report,
     Rules,
     Usage,
-    updated,
 )
 from ..sizes import format_size
 from ..worker.state import WorkerState
@@ -377,7 +376,7 @@ class Engine:
             self._remembered.setdefault(worker, set()).add(problem.spec.name)
             self._suspects.add(worker)
         verdict = self._verdict(report)
-        outcome = updated(
+        outcome = replace(
             verdict,
             sample=report.sample,
             peak_memory=max(seen, report.peak_memory or 0) if seen else report.peak_memory,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ...problems.solution import Status
 from ...results.store.writer import PROVISIONAL, Cell, Key
 from ..planning.plan import Plan
-from ..protocol import ProblemSpec, Rules, updated
+from ..protocol import ProblemSpec, Rules
 from .engine import Engine
 from .turns import Measured, measure_problem
 
@@ -38,7 +38,7 @@ def make_task(problem: ProblemSpec, rules: Rules, keys: Iterable[Key]) -> Task:
 def measure_task(engine: Engine, task: Task, broken: Mapping[str, tuple[str, str]]) -> Iterator[Measured]:
     for rules, labels in task.rounds.items():
         for measured in measure_problem(engine, rules, task.problem, labels, broken, len(task.rounds) > 1):
-            cell = updated(measured.cell, seed=rules.solver_seed, tolerance=rules.tolerance)
+            cell = replace(measured.cell, seed=rules.solver_seed, tolerance=rules.tolerance)
             # A batch system ends a job by sending this to all its processes, and may reach a worker first.
             if died_of(cell, "SIGTERM"):
                 cell = replace(cell, facts={**cell.facts, PROVISIONAL: True})

@@ -5,7 +5,6 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Sequence
-from operator import add, sub
 from typing import Any, NamedTuple
 
 from ...problems.problem import Problem
@@ -14,6 +13,7 @@ from ..protocol import CHORE_LIMIT, Phase, SharedPhase
 from .children import descendants, live_cpu_time, resident_memory
 from .deferred import completed, may_be_deferred
 from .memory import Gauge
+from .supervisor import has_children
 from .waiting import OwnThread
 
 #: What `prepare` or `finish` may take beyond the time limit. It allows for the start of a program in Julia.
@@ -36,9 +36,12 @@ class Timing(NamedTuple):
     waited: float
 
 
-#: Seconds of CPU, of those the main thread's, and of waiting for a processor.
-_Spent = tuple[float, ...]
-_NOTHING: _Spent = (0.0, 0.0, 0.0)
+class _Spent(NamedTuple):
+    """Seconds of CPU, of those the main thread's, and of waiting for a processor."""
+
+    cpu: float
+    main_cpu: float
+    waited: float
 
 
 class Stopwatch:
@@ -58,10 +61,8 @@ class Stopwatch:
         self._kept_memory = 0
         #: The seconds of the present solves in which the clock stood still, and of those the algorithm's own.
         self._stopped = self._converting = 0.0
-        self._uncharged = _NOTHING
+        self._uncharged = _Spent(0.0, 0.0, 0.0)
         self._measuring = 0.0
-        #: The descendants when `_spent` last looked.
-        self._family: Sequence[Any] = ()
         self._listen_to_imports()
 
     def read(self) -> float:
@@ -81,7 +82,7 @@ class Stopwatch:
         self.begin(Phase.SOLVING, limit)
         clock, batch, seconds, cpu_of_looking = time.perf_counter, len(copies), 0.0, 0.0
         self._loading.seconds = self._stopped = self._converting = 0.0
-        self._limit, self._uncharged = limit, _NOTHING
+        self._limit, self._uncharged = limit, _Spent(0.0, 0.0, 0.0)
         is_supervised = type(copies[0]).supervise is not Problem.supervise
         together = getattr(run, "together", None) if batch > 1 and not is_supervised else None
         before, spent, begun = resource.getrusage(resource.RUSAGE_SELF), self._spent(), clock()
@@ -110,7 +111,9 @@ class Stopwatch:
                 look(returned)
                 cpu_of_looking += time.thread_time()
         elapsed = clock() - begun - self._stopped
-        cpu, main_cpu, waited = map(sub, map(sub, self._spent(), spent), self._uncharged)
+        cpu, main_cpu, waited = (
+            a - b - c for a, b, c in zip(self._spent(), spent, self._uncharged, strict=True)
+        )
         self.stop()
         after = resource.getrusage(resource.RUSAGE_SELF)
         return Timing(
@@ -120,7 +123,7 @@ class Stopwatch:
             0 if together else max(self.gauge.peak() - self._resident, 0),
             self._loading.seconds,
             after.ru_stime - before.ru_stime,
-            after.ru_nvcsw > before.ru_nvcsw or bool(self._family),
+            after.ru_nvcsw > before.ru_nvcsw or has_children(),
             self._converting / batch,
             max(waited - (cpu - main_cpu), 0.0) / max(elapsed, 1e-9),
         )
@@ -128,12 +131,13 @@ class Stopwatch:
     def _spent(self) -> _Spent:
         """What this process and its descendants have spent so far. Finding that out is left out of it."""
         start, usage = time.thread_time(), resource.getrusage(resource.RUSAGE_CHILDREN)
-        self._family = descendants()
-        of_children = usage.ru_utime + usage.ru_stime + live_cpu_time(self._family)
-        waited = self._thread.waited()
+        of_children, waited = (
+            usage.ru_utime + usage.ru_stime + live_cpu_time(descendants()),
+            self._thread.waited(),
+        )
         now = time.thread_time()
         self._measuring += now - start
-        return of_children + time.process_time() - self._measuring, now - self._measuring, waited
+        return _Spent(of_children + time.process_time() - self._measuring, now - self._measuring, waited)
 
     def begin(self, phase: Phase, seconds: float) -> None:
         """Start a phase whose clock stands still while Numba compiles or loads machine code."""
@@ -234,6 +238,7 @@ class _Conversion:
         watch._loading.seconds = self._loading
         kept, watch._kept_memory = watch._kept_memory, resident_memory(descendants())
         watch.shared.resident += watch._kept_memory - kept
-        watch._uncharged = tuple(map(add, watch._uncharged, map(sub, watch._spent(), self._spent)))
+        spent = zip(watch._uncharged, watch._spent(), self._spent, strict=True)
+        watch._uncharged = _Spent(*(so_far + after - before for so_far, after, before in spent))
         watch.shared.show(Phase.SOLVING, self._seconds_left)
         watch._stopped += time.perf_counter() - self._entered

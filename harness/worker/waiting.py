@@ -22,10 +22,8 @@ class OwnThread:
 
     def waited(self) -> float:
         try:
-            return (
-                0.0 if self._descriptor is None else int(os.pread(self._descriptor, 80, 0).split()[1]) / 1e9
-            )
-        except (OSError, ValueError, IndexError):  # A solver may close descriptors that are not its own.
+            return 0.0 if self._descriptor is None else _seconds(os.pread(self._descriptor, 80, 0))[1]
+        except (OSError, ValueError):  # A solver may close descriptors that are not its own.
             return 0.0
 
 
